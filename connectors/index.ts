@@ -1,0 +1,4 @@
+import type { Connector } from '../src/source/connector.js';
+
+/** Every built-in source, by its `source.type`. Each loads on demand, so that a command pays for one at most. */
+export const registry: Record<string, () => Promise<{ default: Connector }>> = {};

@@ -1,0 +1,67 @@
+import { redact } from './redact.js';
+
+export const EXIT = { done: 0, failed: 1, usage: 2, held: 3 } as const;
+
+/** An error that a data manager can act on: a stable code, what happened, and what to do. It names ids, never people. */
+export class ConnectorError extends Error {
+  readonly exitCode: number = EXIT.failed;
+
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly fix: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Wrong usage or configuration: trying again changes nothing. */
+export class UsageError extends ConnectorError {
+  override readonly exitCode: number = EXIT.usage;
+}
+
+/** An error as it is printed, stored and sent. */
+export interface Problem {
+  code: string;
+  message: string;
+  fix: string;
+  exitCode: number;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system or library error, such as ENOENT. */
+export function codeOf(error: unknown): string {
+  return typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : '';
+}
+
+function explainForeign(error: unknown): ConnectorError {
+  const code = codeOf(error);
+  const cause = messageOf(error);
+  if (/^(ENOSPC|EDQUOT|EFBIG|SQLITE_FULL|SQLITE_IOERR)/.test(code)) {
+    const fix = 'Free some space on the disk that holds the state folder, then run again. The baseline is unchanged.';
+    return new ConnectorError('disk-full', `The disk is full or could not be written (${cause}).`, fix);
+  }
+  if (/^SQLITE_(CORRUPT|NOTADB)/.test(code)) {
+    const fix =
+      'Restore the state folder from a backup. Without one, move it aside and run "connector adopt ZIP" with the last zip that was delivered.';
+    return new ConnectorError('state-damaged', `A file in the state folder is damaged (${cause}).`, fix);
+  }
+  if (/^(EACCES|EPERM|EROFS|ENOTDIR|EEXIST|EISDIR|SQLITE_(CANTOPEN|READONLY))/.test(code)) {
+    const fix = 'Check the path, and that the user who runs connector may read and write there.';
+    return new ConnectorError('file-access', `A file or folder could not be used (${cause}).`, fix);
+  }
+  return new ConnectorError(
+    'unexpected',
+    `Unexpected error: ${cause}`,
+    'Run again. If it repeats, report it as a bug.',
+  );
+}
+
+/** The only way by which an error leaves the process, so that no secret goes with it. */
+export function toProblem(error: unknown): Problem {
+  const known = error instanceof ConnectorError ? error : explainForeign(error);
+  return { code: known.code, message: redact(known.message), fix: redact(known.fix), exitCode: known.exitCode };
+}
