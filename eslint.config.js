@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   support: [],
   calendar: ['support'],
   roster: ['support', 'calendar'],
-  formats: BASE,
+  formats: [...BASE, 'source'],
   source: BASE,
   config: [...BASE, 'source'],
   ...Object.fromEntries(STAGES.map((stage) => [stage, KIT])),

@@ -1,0 +1,35 @@
+import { createReadStream } from 'node:fs';
+import { ConnectorError, codeOf } from '../support/errors.js';
+
+/** A file on disk or in a zip, which can be read any number of times. */
+export interface InputFile {
+  /** As messages name it. */
+  name: string;
+  bytes(): AsyncIterable<Buffer>;
+}
+
+/** A fault that stops the reading of a file, with its place. */
+export class FileError extends ConnectorError {
+  constructor(
+    code: string,
+    readonly place: { file: string; line?: number; column?: string },
+    readonly reason: string,
+    fix: string,
+  ) {
+    const { file, line, column } = place;
+    super(code, `${file}${line ? `, line ${line}` : ''}${column ? `, column ${column}` : ''}: ${reason}`, fix);
+  }
+}
+
+export function fileOnDisk(path: string, name = path): InputFile {
+  async function* bytes(): AsyncGenerator<Buffer> {
+    try {
+      yield* createReadStream(path) as AsyncIterable<Buffer>;
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'EISDIR') throw error;
+      const fix = 'Check the path. In Docker, the file must be in a folder that is mounted into the container.';
+      throw new FileError('file-missing', { file: name }, 'there is no such file.', fix);
+    }
+  }
+  return { name, bytes };
+}
