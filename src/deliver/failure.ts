@@ -1,0 +1,19 @@
+import { ConnectorError, toProblem } from '../support/errors.js';
+import { DeliveryError } from './destination.js';
+
+/** Ends the work if the run has been stopped, with the run's own reason if it gave one. */
+export function stopIfAborted(signal: AbortSignal): void {
+  if (signal.aborted) throw interruption(signal);
+}
+
+export function interruption(signal: AbortSignal): ConnectorError {
+  if (signal.reason instanceof ConnectorError) return signal.reason;
+  return new ConnectorError('interrupted', 'The run was stopped before the transfer had finished.', 'Run again.');
+}
+
+/** Adds to any error what a person most needs to know: whether EasyBridge may have the upload. */
+export function deliveryFailure(error: unknown, maybeDelivered: boolean): DeliveryError {
+  const { code, message, fix } = toProblem(error);
+  const outcome = maybeDelivered ? 'EasyBridge may have received the upload all the same.' : 'Nothing was delivered.';
+  return new DeliveryError(code, `${message} ${outcome}`, fix, maybeDelivered);
+}

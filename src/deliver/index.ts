@@ -1,0 +1,27 @@
+import { posix } from 'node:path';
+import type { DestinationConfig } from '../config/destination.js';
+import type { Revealed } from '../support/secret.js';
+import type { DeliveryContext, OutgoingFile, Receipt } from './destination.js';
+import { deliverToFolder } from './folder.js';
+
+/** Sends one zip, or a set of loose files. docs/delivery.md tables each outcome. */
+export async function deliver(
+  destination: Revealed<DestinationConfig>,
+  files: OutgoingFile[],
+  context: DeliveryContext,
+): Promise<Receipt> {
+  const receipt =
+    destination.type === 'folder'
+      ? await deliverToFolder(destination.path, files, context)
+      : await (await import('./sftp.js')).deliverBySftp(destination, files, context);
+  if (files.length === 1) return receipt;
+  const note = 'Loose files appear one by one, so for a moment the destination held only some of them.';
+  return { ...receipt, atomic: false, notes: [...receipt.notes, note] };
+}
+
+/** Tells one destination from another, without secrets. `SIS`, `/SIS` and `SIS/` are the same folder. */
+export function destinationIdentity(destination: DestinationConfig | Revealed<DestinationConfig>): string {
+  if (destination.type === 'folder') return `folder:${destination.path}`;
+  const { username, host, port, folder } = destination;
+  return `sftp://${username}@${host.toLowerCase()}:${port}${posix.resolve('/', folder)}`;
+}
