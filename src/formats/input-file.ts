@@ -21,6 +21,11 @@ export class FileError extends ConnectorError {
   }
 }
 
+export function roundedId(place: FileError['place'], id: string): FileError {
+  const fix = 'Export the file again without saving it in Excel, or import that column into Excel as Text.';
+  return new FileError('id-damaged', place, `Excel has turned this id into ${id}, and its digits are lost.`, fix);
+}
+
 export function fileOnDisk(path: string, name = path): InputFile {
   async function* bytes(): AsyncGenerator<Buffer> {
     try {

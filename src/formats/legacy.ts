@@ -16,6 +16,10 @@ export type LegacyKey =
  * code that needs telling apart gets this before it when read, and loses it again when legacy files are written.
  */
 export const STAFF_PREFIX = 'staff-';
+/** The same for a student who arrives with the code of a staff member that EasyBridge already has. */
+export const STUDENT_PREFIX = 'student-';
+/** The same for a district that has the code of one of its schools. */
+export const DISTRICT_PREFIX = 'district-';
 
 function code(name: string, field: string): Column {
   return { name, field, required: true, type: 'id' };

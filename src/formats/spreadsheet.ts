@@ -3,7 +3,7 @@ import { isFormulaError, isRoundedNumber, plainName } from './cells.js';
 import { readCsv, type CsvRow } from './csv.js';
 import { readText } from './decode.js';
 import { readHeader, sampleRows, type Header, type WantedColumns } from './header.js';
-import { FileError, fileOnDisk, type InputFile } from './input-file.js';
+import { FileError, fileOnDisk, roundedId, type InputFile } from './input-file.js';
 
 const SAMPLE_LENGTH = 32_768;
 
@@ -96,11 +96,7 @@ function rowReader(file: string, header: Header, start: string, options: SheetOp
     let fault = fits ? undefined : `the row has ${cells.length} values where the header has ${width}.`;
     for (const { name, index, isId } of places) {
       const value = (values[name] = index < 0 ? '' : clean(cells[index]));
-      if (isId && isRoundedNumber(value)) {
-        const fix = 'Export the file again without saving it in Excel, or import that column into Excel as Text.';
-        const reason = `Excel has turned this id into ${value}, and its digits are lost.`;
-        throw new FileError('id-damaged', { file, line, column: name }, reason, fix);
-      }
+      if (isId && isRoundedNumber(value)) throw roundedId({ file, line, column: name }, value);
       if (isFormulaError(value)) fault ??= `${name} holds the spreadsheet error ${value}.`;
     }
     return { line, values, fault };

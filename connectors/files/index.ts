@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { dayIn, daysBetween } from '../../src/calendar/dates.js';
+import { DATE_ORDERS } from '../../src/formats/cells.js';
+import { readRosterFiles } from '../../src/formats/read-roster.js';
+import { defineConnector, type Probe, type ReadContext, type SourceEvent } from '../../src/source/connector.js';
+import { toProblem } from '../../src/support/errors.js';
+import { filePath, textList } from '../../src/support/settings.js';
+import { count } from '../../src/support/text.js';
+
+const STALE_AFTER_DAYS = 7;
+
+const settings = z.strictObject({
+  path: filePath().describe('The export: a zip, a folder of files, or a folder that holds one zip of any name.'),
+  dateOrder: z
+    .enum(DATE_ORDERS)
+    .optional()
+    .describe("How to read a date such as 1/2/2027. Needed only if the export's other dates don't tell."),
+  prefixStaffCodes: textList()
+    .optional()
+    .describe(
+      'Legacy files: staff codes that a student also has, or "*" for all. Their ids become "staff-" and the code.',
+    ),
+  prefixStudentCodes: textList()
+    .optional()
+    .describe('Legacy files: student codes that staff had first. Their ids become "student-" and the code.'),
+});
+
+type Settings = z.output<typeof settings>;
+
+async function* read({ path, ...options }: Settings, context: ReadContext): AsyncGenerator<SourceEvent> {
+  const { today, wantResources, signal } = context;
+  let age = 0;
+  yield* readRosterFiles(path, {
+    ...options,
+    today,
+    wantResources,
+    signal,
+    refuseSharedCodes: true,
+    onOpen: ({ writtenAt }) => (age = daysBetween(dayIn('UTC', writtenAt), dayIn('UTC', context.clock()))),
+  });
+  if (age > STALE_AFTER_DAYS) {
+    const message = `The export was written ${age} days ago. Check that the SIS still exports every night.`;
+    yield { type: 'notice', kind: 'orgs', message };
+  }
+}
+
+/** Reads all of it: damage may be on the last line, and it costs the SIS nothing. */
+async function* probe(given: Settings, context: ReadContext): AsyncGenerator<Probe> {
+  const name = 'Export files';
+  const found = { users: 0, classes: 0, enrollments: 0 };
+  try {
+    for await (const event of read(given, context)) {
+      if (event.type === 'page' && event.kind in found) found[event.kind as keyof typeof found] += event.records.length;
+    }
+  } catch (error) {
+    const { message, fix } = toProblem(error);
+    return yield { name, ok: false, detail: message, fix };
+  }
+  const detail = `${count(found.users, 'user')}, ${count(found.classes, 'class')} and ${count(found.enrollments, 'enrollment')}`;
+  yield { name, ok: true, detail };
+}
+
+export default defineConnector({
+  id: 'files',
+  title: 'Exported files (OneRoster CSV or EasyBridge legacy text)',
+  settings,
+  // A path says nothing about the SIS: exports get new names, and folders are mounted elsewhere.
+  identity: () => 'files',
+  read,
+  probe,
+});

@@ -1,0 +1,91 @@
+import { crc32 } from 'node:zlib';
+import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import { codeOf, messageOf } from '../support/errors.js';
+import { formatNumber } from '../support/text.js';
+import { FileError, type InputFile } from './input-file.js';
+
+const MOST_ENTRIES = 1000;
+const MOST_UNPACKED_GB = 4;
+const EXPORT_AGAIN =
+  'Export it again. Have the export written under another ending, and renamed to .zip when complete.';
+
+export interface OpenZip {
+  /** Named by their paths in the zip. Nothing is ever unpacked to disk. */
+  files: InputFile[];
+  close(): void;
+}
+
+function explain(error: unknown, file: string): unknown {
+  if (error instanceof FileError || /^E[A-Z]+$/.test(codeOf(error))) return error;
+  const cause = messageOf(error);
+  if (/^(invalid relative path|absolute path|invalid characters in fileName)/.test(cause)) {
+    const reason = `an entry's name leads outside the zip (${JSON.stringify(cause)}).`;
+    return new FileError('zip-entry-name', { file }, reason, 'Zip the files again, at the top level of the zip.');
+  }
+  const reason = /^end of central directory/i.test(cause)
+    ? 'this is not a whole zip: it is still being written, was cut short, or is another kind of file.'
+    : `the zip is damaged (${cause}).`;
+  return new FileError('zip-damaged', { file }, reason, EXPORT_AGAIN);
+}
+
+function tooLarge(file: string, what: string): FileError {
+  return new FileError('zip-too-large', { file }, `the zip ${what}.`, 'Put only the roster files in the zip.');
+}
+
+function entryFile(zip: ZipFile, entry: Entry, path: string): InputFile {
+  const name = entry.fileName;
+  async function* bytes(): AsyncGenerator<Buffer> {
+    if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod)) {
+      const reason = entry.isEncrypted() ? 'has a password' : 'is compressed by a method other than Deflate';
+      const fix = 'Zip the files again, without a password and with the usual Deflate method.';
+      throw new FileError('zip-unsupported', { file: name }, `this entry of ${path} ${reason}.`, fix);
+    }
+    try {
+      const stream = await new Promise<AsyncIterable<Buffer>>((resolve, reject) =>
+        zip.openReadStream(entry, (error, opened) => (error ? reject(error) : resolve(opened))),
+      );
+      // yauzl checks an entry's size, but not its checksum.
+      let checksum = 0;
+      for await (const chunk of stream) {
+        checksum = crc32(chunk, checksum);
+        yield chunk;
+      }
+      if (checksum !== entry.crc32) throw new Error('wrong checksum');
+    } catch (error) {
+      throw explain(error, name);
+    }
+  }
+  return { name, bytes };
+}
+
+async function listEntries(zip: ZipFile, path: string): Promise<Entry[]> {
+  if (zip.entryCount > MOST_ENTRIES) throw tooLarge(path, `has more than ${formatNumber(MOST_ENTRIES)} entries`);
+  const entries: Entry[] = [];
+  await new Promise((resolve, reject) => {
+    zip.on('error', reject).on('end', resolve);
+    zip.on('entry', (entry: Entry) => {
+      entries.push(entry);
+      zip.readEntry();
+    });
+    zip.readEntry();
+  });
+  const unpacked = entries.reduce((total, entry) => total + entry.uncompressedSize, 0);
+  if (unpacked > MOST_UNPACKED_GB * 1e9) throw tooLarge(path, `unpacks to more than ${MOST_UNPACKED_GB} GB`);
+  return entries;
+}
+
+export async function openZip(path: string): Promise<OpenZip> {
+  let opened: ZipFile | undefined;
+  try {
+    const zip = (opened = await new Promise<ZipFile>((resolve, reject) =>
+      yauzl.open(path, { lazyEntries: true, autoClose: false }, (error, file) =>
+        error ? reject(error) : resolve(file),
+      ),
+    ));
+    const entries = (await listEntries(zip, path)).filter((entry) => !entry.fileName.endsWith('/'));
+    return { files: entries.map((entry) => entryFile(zip, entry, path)), close: () => zip.close() };
+  } catch (error) {
+    opened?.close();
+    throw explain(error, path);
+  }
+}
