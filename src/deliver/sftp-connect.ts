@@ -25,17 +25,17 @@ class UnknownHostKey extends ConnectorError {
     readonly offered: string,
     pinned: string[],
   ) {
-    const paste = `put this line under "destination:" in the configuration:\n  hostKey: ${offered}`;
-    if (pinned.length === 0) {
-      const message = `No host key is configured for the SFTP server ${server}. It offers ${offered}.`;
-      super('host-key-missing', message, `Confirm that fingerprint with Savvas, then ${paste}`);
-    } else {
-      super(
-        'host-key-changed',
-        `The SFTP server ${server} offers the host key ${offered}, but the configuration expects ${pinned.join(' or ')}.`,
-        `Another machine may be posing as the server. Only if Savvas confirms the new fingerprint, ${paste}`,
-      );
-    }
+    const missing = pinned.length === 0;
+    const condition = missing
+      ? 'Confirm that fingerprint with Savvas, then'
+      : 'Another machine may be posing as the server. Only if Savvas confirms the new fingerprint,';
+    super(
+      missing ? 'host-key-missing' : 'host-key-changed',
+      missing
+        ? `No host key is configured for the SFTP server ${server}. It offers ${offered}.`
+        : `The SFTP server ${server} offers the host key ${offered}, but the configuration expects ${pinned.join(' or ')}.`,
+      `${condition} put this line under "destination:" in the configuration:\n  hostKey: ${offered}`,
+    );
   }
 }
 

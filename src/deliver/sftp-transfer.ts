@@ -63,14 +63,15 @@ export async function readAll(
   transfer: Transfer,
   path: string,
   size: number,
-  take: (data: Buffer, position: number) => void,
+  take: (data: Buffer, position: number, short: boolean) => void,
 ): Promise<void> {
   const { session } = transfer;
   const handle = await session.open(path, 'r');
   try {
-    await eachChunk(transfer, size, async (position, buffer) =>
-      take(await session.read(handle, buffer, position), position),
-    );
+    await eachChunk(transfer, size, async (position, buffer) => {
+      const data = await session.read(handle, buffer, position);
+      take(data, position, data.length < buffer.length);
+    });
   } catch (error) {
     // Some servers can't seek, and refuse requests that overlap.
     if (!(error instanceof Refusal) || transfer.depth === 1) throw error;

@@ -17,6 +17,15 @@ const NOTES = {
   litter: 'The server would not remove a temporary file of ours (connector-….part).',
 };
 
+/** A remote file of ours that should not stay. */
+interface Litter {
+  path: string;
+  /** False if the server refused to create it. It is removed even then, in case the refusal came late. */
+  created: boolean;
+  /** It lies where, and in a state in which, it could be ingested. */
+  live: boolean;
+}
+
 function damaged(path: string): PassingFault {
   return new PassingFault(
     'upload-damaged',
@@ -33,8 +42,7 @@ export class Upload {
 
   /** `staged`: checked under its temporary name. `direct`: to be written under its final name instead. */
   #step: 'new' | 'staged' | 'direct' | 'delivered' = 'new';
-  /** A remote file of ours that should not stay. `live`: it lies where, and in a state in which, it could be ingested. */
-  #litter: { path: string; live: boolean } | undefined;
+  #litter: Litter | undefined;
   /** A rename, or the close of a direct write, was sent and not answered. */
   #unanswered = false;
   #exposed = false;
@@ -67,6 +75,11 @@ export class Upload {
     return this.#litter !== undefined;
   }
 
+  /** The final name, if a direct write may have left part of the file under it. */
+  get partial(): string | undefined {
+    return this.#litter?.live && this.#litter.path === this.#final ? this.#final : undefined;
+  }
+
   /** Writes and checks the file under its temporary name. */
   async stage(transfer: Transfer): Promise<void> {
     if (this.#step !== 'new') return;
@@ -97,8 +110,8 @@ export class Upload {
 
   #doWithoutTemp(refusal: Refusal): void {
     const { folder, tempFolder } = this.settings;
-    if (isMissing(refusal) && !this.#litter)
-      throw missingFolder(tempFolder ? 'tempFolder' : 'folder', tempFolder ?? folder);
+    const created = this.#litter?.created;
+    if (isMissing(refusal) && !created) throw missingFolder(tempFolder ? 'tempFolder' : 'folder', tempFolder ?? folder);
     if (isMissing(refusal)) return this.#goDirect(NOTES.tempTaken);
     if (tempFolder && refusal.reason === 'forbidden') {
       throw new ConnectorError(
@@ -108,7 +121,7 @@ export class Upload {
       );
     }
     // Some servers have one word for "not such a name" and "not now". Failing to store data is never about the name.
-    const byName = refusal.reason === 'forbidden' || (!tempFolder && !this.#litter && ++this.#tempRefusals > 1);
+    const byName = refusal.reason === 'forbidden' || (!tempFolder && !created && ++this.#tempRefusals > 1);
     if (!byName) throw refusal;
     this.#goDirect(NOTES.noTemp);
   }
@@ -116,11 +129,11 @@ export class Upload {
   async #write(transfer: Transfer, path: string): Promise<void> {
     const { session } = transfer;
     const direct = path === this.#final;
-    const earlier = this.#litter;
-    const litter = (this.#litter = { path, live: direct || earlier?.live === true });
+    const wasLive = this.#litter?.live === true;
+    const litter = (this.#litter = { path, created: true, live: direct || wasLive });
     const handle = await orRefusal(session.open(path, 'w'));
     if (handle instanceof Refusal) {
-      this.#litter = earlier;
+      this.#litter = { path, created: false, live: handle.reason === 'failed' ? litter.live : wasLive };
       throw handle;
     }
     this.#exposed ||= direct;
@@ -130,7 +143,7 @@ export class Upload {
       // Closing tells a watcher that the file is ready, so the partial one goes first where the server allows.
       await this.#removeLitter(session).catch(() => undefined);
       await session.release(handle).catch(() => undefined);
-      this.#litter ??= { path, live: false };
+      this.#litter ??= { path, created: true, live: false };
       // Some servers can't seek, and refuse requests that overlap.
       if (!(error instanceof Refusal) || transfer.depth === 1) throw error;
       return this.#write({ ...transfer, depth: 1 }, path);
@@ -144,20 +157,21 @@ export class Upload {
   async #rename(transfer: Transfer): Promise<void> {
     const { session } = transfer;
     const rename = (): Promise<void> => session.rename(this.#temp, this.#final);
-    // A plain rename never overwrites, and an earlier file of this name may still be waiting.
-    const ways = [
-      rename,
-      () => session.replace(this.#temp, this.#final),
-      () => orRefusal(session.remove(this.#final)).then(rename),
-    ];
+    // A refusal may pass. If not: a plain rename never overwrites, and an earlier file may still have this name.
+    const clearAndRename = async (): Promise<void> => {
+      if (!(await orRefusal(session.remove(this.#final)))) this.#exposed = true;
+      await rename();
+    };
     const resumed = this.#unanswered;
-    for (const way of ways) {
-      this.#unanswered = true;
+    for (const way of [rename, rename, () => session.replace(this.#temp, this.#final), clearAndRename]) {
+      this.#unanswered ||= session.alive;
       const refused = await orRefusal(way());
       if (!refused) return this.#finish();
-      // A server can rename and still report failure, so the temporary file has the last word.
-      const temp = isMissing(refused) ? refused : await orRefusal(session.stat(this.#temp));
-      if (isMissing(temp)) return this.#traceTemp(transfer, resumed || refused.reason === 'failed');
+      // A server can rename and still report failure, so a look at the temporary file has the last word, if one has
+      // ever worked.
+      const blind = isMissing(refused) || this.verified === 'no';
+      const temp = blind ? refused : await orRefusal(session.stat(this.#temp));
+      if (isMissing(temp)) return this.#traceTemp(transfer, resumed);
       // The earlier rename may have worked, and each other way would send the upload twice.
       if (resumed && temp instanceof Refusal) throw refused;
     }
@@ -188,12 +202,13 @@ export class Upload {
     if (await this.#closedAfterAll(transfer)) return;
     await this.#removeLitter(transfer.session);
     if (this.#litter?.path === this.#temp) {
-      this.notes.add(NOTES.litter);
+      if (this.#litter.created) this.notes.add(NOTES.litter);
       this.#exposed ||= this.#litter.live;
       this.#litter = undefined;
     }
     const refused = await orRefusal(this.#write(transfer, this.#final));
-    if (refused) throw isMissing(refused) && !this.#litter ? missingFolder('folder', this.settings.folder) : refused;
+    if (refused)
+      throw isMissing(refused) && !this.#litter?.created ? missingFolder('folder', this.settings.folder) : refused;
     // The server has accepted the file. A check that can't finish is no reason to send it again.
     const found = await compare(transfer, this.#final, this.file).catch(() => 'no' as const);
     if (found === 'different') throw damaged(this.#final);

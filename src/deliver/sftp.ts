@@ -48,7 +48,7 @@ async function send(settings: SftpSettings, uploads: Upload[], context: Delivery
     await abandon(settings, uploads, signal);
     if (uploads.every((upload) => upload.delivered)) return;
     const maybeDelivered = uploads.some((upload) => upload.maybeDelivered);
-    throw deliveryFailure(error, maybeDelivered);
+    throw deliveryFailure(error, maybeDelivered, uploads.find((upload) => upload.partial)?.partial);
   }
 }
 

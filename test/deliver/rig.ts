@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { destinationSchema } from '../../src/config/destination.js';
+import type { DeliveryError } from '../../src/deliver/destination.js';
 import { deliver } from '../../src/deliver/index.js';
 import { type PracticeSftpOptions, startPracticeSftp } from '../../src/sandbox/sftp.js';
 import type { SftpFault, SftpOperation } from '../../src/sandbox/sftp-faults.js';
@@ -65,4 +66,20 @@ export async function practice(misbehaviour: Partial<PracticeSftpOptions> = {}, 
     did: (name: SftpOperation['name']) => done.filter((each) => each.name === name).map((each) => each.path),
     send: (files = [zip], signal = context.signal) => deliver(settings, files, { ...context, signal }),
   };
+}
+
+/** What a promise rejects with. */
+export function failureOf(work: Promise<unknown>) {
+  return work.then(
+    () => Promise.reject(new Error('It succeeded.')),
+    (error: DeliveryError) => error,
+  );
+}
+
+/** Plays EasyBridge's watcher: takes the files whose names match out of `folder`, and adds them to `taken`. */
+export function collect(folder: string, pattern: RegExp, taken: { name: string; bytes: Buffer }[]) {
+  for (const name of readdirSync(folder).filter((each) => pattern.test(each))) {
+    taken.push({ name, bytes: readFileSync(join(folder, name)) });
+    rmSync(join(folder, name));
+  }
 }
