@@ -1,4 +1,6 @@
 import type { Connector } from '../src/source/connector.js';
 
 /** Every built-in source, by its `source.type`. Each loads on demand, so that a command pays for one at most. */
-export const registry: Record<string, () => Promise<{ default: Connector }>> = {};
+export const registry: Record<string, () => Promise<{ default: Connector }>> = {
+  oneroster: () => import('./oneroster/index.js'),
+};

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
-import * as kit from '../index.js';
 import { codeOf, ConnectorError, messageOf, UsageError } from '../support/errors.js';
 import type { Connector, SourceEvent } from './connector.js';
 import { checkedEvents } from './local-events.js';
@@ -31,7 +30,7 @@ async function defaultExport(path: string): Promise<unknown> {
   }
   try {
     const { default: exported } = (await import(pathToFileURL(path).href)) as { default?: unknown };
-    return typeof exported === 'function' ? await exported(kit) : exported;
+    return typeof exported === 'function' ? await exported(await import('../index.js')) : exported;
   } catch (error) {
     const fix =
       codeOf(error) === 'ERR_MODULE_NOT_FOUND' && messageOf(error).includes("'connector'")

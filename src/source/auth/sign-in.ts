@@ -1,0 +1,55 @@
+import { registerSecret } from '../../support/redact.js';
+import { answered, isTransientStatus, Refusal, shown, Transient } from '../http/failures.js';
+import { jsonOf, opening, type Reply } from '../http/reply.js';
+import type { Exchange, Transport } from '../http/transport.js';
+import { objectOf, type Fields } from '../values.js';
+
+export const SIGN_IN = 'the sign-in';
+
+export interface SignIn {
+  url: URL;
+  exchange: Exchange;
+  /** What to do if the credentials are refused. */
+  credentialsFix: string;
+  /** What to do if there is no sign-in at this address. */
+  addressFix: string;
+}
+
+export function basicHeader(key: string, secret: string): string {
+  const encoded = Buffer.from(`${key}:${secret}`).toString('base64');
+  registerSecret(encoded);
+  return `Basic ${encoded}`;
+}
+
+export function noToken({ url, addressFix }: Pick<SignIn, 'url' | 'addressFix'>): Refusal {
+  return new Refusal(200, 'source-token-address', `The reply from ${shown(url)} holds no token.`, addressFix);
+}
+
+function refused(reply: Reply, { url, credentialsFix, addressFix }: SignIn): Refusal {
+  const { status } = reply;
+  // Only OAuth's own codes are repeated, since a description can echo the secret.
+  const reason = /"(invalid_(?:client|grant|request|scope)|unauthorized_client|unsupported_grant_type)"/.exec(
+    opening(reply),
+  );
+  const message = answered(status, SIGN_IN, url) + (reason ? ` Its reason is ${reason[1]}.` : '');
+  if (![400, 401, 403, 422].includes(status)) return new Refusal(status, 'source-token-address', message, addressFix);
+  const scopeFix =
+    'Set source.scope to what the SIS grants, such as https://purl.imsglobal.org/spec/or/v1p1/scope/roster.readonly.';
+  return new Refusal(status, 'source-sign-in', message, reason?.[1] === 'invalid_scope' ? scopeFix : credentialsFix);
+}
+
+/** Posts credentials, with the usual retries, and gives the reply's JSON. A redirect is never followed. */
+export function signIn(transport: Transport, request: SignIn): Promise<Fields> {
+  return transport.retrying(async () => {
+    await transport.quiet();
+    const reply = await transport.send(SIGN_IN, request.url, request.exchange);
+    if (isTransientStatus(reply.status)) throw transport.busy(reply, SIGN_IN);
+    if (reply.status >= 300) throw refused(reply, request);
+    try {
+      return objectOf(jsonOf(reply, SIGN_IN));
+    } catch (error) {
+      if (!(error instanceof Transient)) throw error;
+      throw new Transient('source-token-address', error.message, request.addressFix);
+    }
+  });
+}

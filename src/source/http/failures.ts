@@ -1,0 +1,102 @@
+import { STATUS_CODES } from 'node:http';
+import { codeOf, ConnectorError, messageOf } from '../../support/errors.js';
+
+export const MAX_REPLY_BYTES = 64 * 1024 * 1024;
+
+const TRY_LATER = "Run again later. If it goes on, ask the SIS's administrator whether its API is up.";
+
+/** A failure that may pass if the request is sent again. */
+export class Transient extends ConnectorError {}
+
+/** A reply that claims success and is not what was asked for. */
+export class BadReply extends Transient {
+  constructor(what: string, fault: string) {
+    const fix = `Check that source.url is the API's address and not a sign-in page. ${TRY_LATER}`;
+    super('source-bad-reply', `The SIS's reply for ${what} ${fault}.`, fix);
+  }
+}
+
+/** An HTTP status that no retry will change. */
+export class Refusal extends ConnectorError {
+  constructor(
+    readonly status: number,
+    ...problem: [code: string, message: string, fix: string]
+  ) {
+    super(...problem);
+  }
+}
+
+/** An address as it may be shown: a query can hold a secret. */
+export function shown(url: URL): string {
+  return url.origin + url.pathname;
+}
+
+export function answered(status: number, what: string, url: URL): string {
+  return `The SIS answered ${`${status} ${STATUS_CODES[status] ?? ''}`.trim()} for ${what} (${shown(url)}).`;
+}
+
+export function tooLarge(what: string, fault: string): ConnectorError {
+  const fix = 'Lower source.pageSize, and check that source.url is the address of the roster API.';
+  return new ConnectorError('source-reply-too-large', `The SIS's reply for ${what} ${fault}.`, fix);
+}
+
+export function otherOrigin(what: string, target: URL): ConnectorError {
+  const message = `For ${what}, the SIS points to another server (${target.origin}), which is not given your credentials.`;
+  return new ConnectorError(
+    'source-other-origin',
+    message,
+    'If that server is your SIS, put its address in source.url.',
+  );
+}
+
+export function timedOut(what: string, seconds: number): Transient {
+  const message = `The SIS did not finish its reply for ${what} within ${seconds} seconds.`;
+  return new Transient('source-timeout', message, 'Lower source.pageSize, or raise source.timeoutSeconds.');
+}
+
+export function isTransientStatus(status: number): boolean {
+  return status === 408 || status === 429 || status >= 500;
+}
+
+export function unavailable(status: number, what: string, url: URL): Transient {
+  const message = answered(status, what, url);
+  return status === 429
+    ? new Transient('source-busy', message, 'Lower source.concurrency, or schedule the run for a quieter hour.')
+    : new Transient('source-unavailable', message, TRY_LATER);
+}
+
+/** `credentials` says which settings to check. */
+export function refusal(status: number, what: string, url: URL, credentials: string): Refusal {
+  const known: Record<number, [code: string, fix: string]> = {
+    401: ['source-unauthorized', credentials],
+    403: ['source-forbidden', `Ask the SIS's administrator to let this application read ${what}. ${credentials}`],
+    404: ['source-not-found', 'Check source.url against the address that the SIS shows for its API.'],
+  };
+  const [code, fix] = known[status] ?? ['source-refused', 'Check source.url, and try a lower source.pageSize.'];
+  return new Refusal(status, code, answered(status, what, url), fix);
+}
+
+/** Library errors carry the request's headers, so only their code or message goes on. */
+export function networkFailure(error: unknown, what: string, url: URL): ConnectorError {
+  if (error instanceof ConnectorError) return error;
+  const code = codeOf(error);
+  if (/maxContentLength|maximum allowed/.test(messageOf(error))) {
+    return tooLarge(what, `is larger than ${MAX_REPLY_BYTES / 1024 / 1024} MB`);
+  }
+  if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code)) {
+    const fix =
+      'If your district has its own certificate authority, set source.caFile. If not, have the certificate renewed.';
+    return new ConnectorError('source-certificate', `The certificate of ${url.host} is not trusted (${code}).`, fix);
+  }
+  if (code === 'ERR_INVALID_CHAR') {
+    const message = 'A credential holds a line break or another character that cannot be sent.';
+    return new ConnectorError(
+      'source-credential-text',
+      message,
+      'Copy each secret under source again, alone on one line.',
+    );
+  }
+  const fix = `Check the address, the firewall, and HTTPS_PROXY if you use a proxy. ${TRY_LATER}`;
+  const cause = /^E[A-Z]+$/.test(code) ? code : messageOf(error).trim() || code;
+  return new Transient('source-unreachable', `The connection to ${url.host} failed for ${what} (${cause}).`, fix);
+}

@@ -1,0 +1,76 @@
+import { isUtf8 } from 'node:buffer';
+import type { IncomingHttpHeaders } from 'node:http';
+import { decodeText, formatNumber } from '../../support/text.js';
+import { BadReply, tooLarge } from './failures.js';
+
+export interface Reply {
+  url: URL;
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+}
+
+const MAX_DEPTH = 64;
+/** Small values cost far more memory parsed than as text, so the size alone is no bound. */
+const MAX_VALUES = 3_000_000;
+
+const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
+
+function checkShape(body: Buffer, what: string): void {
+  let depth = 0;
+  let values = 0;
+  for (let at = 0, end = body.length; at < end; at++) {
+    const byte = body[at];
+    if (byte === QUOTE) {
+      for (at++; at < end; at++) {
+        const inside = body[at];
+        if (inside === QUOTE) break;
+        if (inside === BACKSLASH) at++;
+      }
+    } else if (byte === COMMA) values++;
+    else if (byte === 0x7d || byte === 0x5d) depth--;
+    else if (byte === 0x7b || byte === 0x5b) {
+      values++;
+      if (++depth > MAX_DEPTH) throw tooLarge(what, `is nested more than ${MAX_DEPTH} levels deep`);
+    }
+  }
+  if (values > MAX_VALUES) throw tooLarge(what, `holds more than ${formatNumber(MAX_VALUES)} values`);
+}
+
+/** The start of a body, in which to recognise a vendor's error. It may hold names, so it is never shown. */
+export function opening({ body }: Reply): string {
+  return body.toString('utf8', 0, 2000);
+}
+
+/** A reply's JSON, or undefined for status 204. */
+export function jsonOf(reply: Reply, what: string): unknown {
+  const { status, body } = reply;
+  if (status === 204) return undefined;
+  if (/^\s*</.test(opening(reply))) throw new BadReply(what, 'is a web page or XML, not JSON');
+  if (body.length === 0) throw new BadReply(what, 'is empty');
+  checkShape(body, what);
+  try {
+    return JSON.parse(isUtf8(body) ? body.toString('utf8', body[0] === 0xef ? 3 : 0) : decodeText(body));
+  } catch {
+    // The parser's own message quotes the body.
+    throw new BadReply(what, 'is cut short, or is not JSON');
+  }
+}
+
+export function countHeader({ headers }: Reply, name: string): number | undefined {
+  const value = String(headers[name]).trim();
+  return /^\d+$/.test(value) ? Number(value) : undefined;
+}
+
+export function serverTimeOf({ headers }: Reply): Date | undefined {
+  const time = Date.parse(headers.date ?? '');
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
+/** How long the server asks us to wait, in seconds. */
+export function retryAfter(reply: Reply): number | undefined {
+  const given = reply.headers['retry-after'] ?? '';
+  if (/^\d+(\.\d+)?$/.test(given)) return Number(given);
+  const seconds = (Date.parse(given) - (serverTimeOf(reply)?.getTime() ?? Date.now())) / 1000;
+  return Number.isNaN(seconds) ? undefined : Math.max(0, seconds);
+}

@@ -1,0 +1,104 @@
+import type { SourceKind } from '../../roster/records.js';
+import { ConnectorError } from '../../support/errors.js';
+import { count, formatNumber } from '../../support/text.js';
+import type { SourceEvent } from '../connector.js';
+import type { Transport } from '../http/transport.js';
+import { Incomplete, Tally, type Batch } from './tally.js';
+
+export interface Collection<B extends Batch> {
+  kind: SourceKind;
+  /** Names it in messages. */
+  what: string;
+  /** Starts a reading. Requests may leave at once, before anybody asks for the pages. */
+  open(pageSize: number): AsyncIterable<B>;
+}
+
+export type Step<B> = { type: 'batch'; batch: B } | Extract<SourceEvent, { type: 'restart' | 'notice' }>;
+
+const READINGS = 3;
+const MAX_PAGES = 200_000;
+const MAX_ROWS: Record<SourceKind, number> = {
+  orgs: 50_000,
+  sessions: 200_000,
+  courses: 1_000_000,
+  classes: 2_000_000,
+  users: 5_000_000,
+  enrollments: 10_000_000,
+  resources: 1_000_000,
+};
+
+function commonDivisor(a: number, b: number): number {
+  return b === 0 ? a : commonDivisor(b, a % b);
+}
+
+/** A size whose pages end at other rows. It starts from what the server really gave, which may be less than was asked. */
+function anotherPageSize(size: number): number {
+  let other = Math.floor(size * 0.7);
+  if (other < 1) return 2;
+  while (commonDivisor(size, other) > 1) other--;
+  return other;
+}
+
+function checkLimits({ kind, what }: Collection<Batch>, { rows, total = 0, pages }: Tally): void {
+  if (Math.max(rows, total) <= MAX_ROWS[kind] && pages <= MAX_PAGES) return;
+  const limit = pages > MAX_PAGES ? count(MAX_PAGES, 'page') : count(MAX_ROWS[kind], 'row');
+  const fix = "Ask the SIS's administrator whether its paging works, and to share only your district's current data.";
+  throw new ConnectorError('source-too-many', `The SIS's list of ${what} goes past the limit of ${limit}.`, fix);
+}
+
+async function* readings<B extends Batch>(
+  transport: Transport,
+  collection: Collection<B>,
+  first: AsyncIterable<B>,
+): AsyncIterable<Step<B>> {
+  const { kind, what } = collection;
+  const signatures = new Map<string, number>();
+  let { pageSize } = transport.settings;
+  for (let reading = 1, batches = first; ; reading++, batches = collection.open(pageSize)) {
+    const tally = new Tally();
+    try {
+      for await (const batch of batches) {
+        if (tally.isPastEnd(batch)) break;
+        tally.add(batch);
+        checkLimits(collection, tally);
+        yield { type: 'batch', batch };
+      }
+      tally.settle(signatures);
+      if (tally.duplicates === 0) return;
+      const repeats = `${count(tally.duplicates, 'repeated row')}, confirmed by a second reading`;
+      const message = `The SIS's list of ${what} has ${repeats} (ids: ${tally.examples.join(', ') || 'none'}).`;
+      return yield { type: 'notice', kind, message };
+    } catch (error) {
+      if (!(error instanceof Incomplete)) throw error;
+      const message = `The list of ${what} could not be read whole: ${error.message} (${tally.describe()}).`;
+      if (reading === READINGS) {
+        const fix =
+          'Run again when nobody is changing the SIS. If it repeats, raise source.pageSize, or ask its vendor about paging.';
+        throw new ConnectorError('source-incomplete', `${message} It was read ${formatNumber(reading)} times.`, fix);
+      }
+      transport.context.log(`${message} Reading it again.`);
+    }
+    pageSize = anotherPageSize(tally.isOnePage ? pageSize : Math.min(pageSize, tally.largestPage));
+    yield { type: 'restart', kind };
+    await transport.pause(transport.settings.retryDelaySeconds);
+  }
+}
+
+/** Every row of a collection, read again as often as doubt demands, or an error. The first reading starts at once. */
+export function readWhole<B extends Batch>(transport: Transport, collection: Collection<B>): AsyncIterable<Step<B>> {
+  return readings(transport, collection, collection.open(transport.settings.pageSize));
+}
+
+/** The rows of a collection that is small enough to hold. */
+export async function collect<T>(
+  steps: AsyncIterable<Step<{ rows: T[] }>>,
+): Promise<{ rows: T[]; notices: SourceEvent[] }> {
+  let pages: T[][] = [];
+  const notices: SourceEvent[] = [];
+  for await (const step of steps) {
+    if (step.type === 'batch') pages.push(step.batch.rows);
+    else if (step.type === 'restart') pages = [];
+    else notices.push(step);
+  }
+  return { rows: pages.flat(), notices };
+}

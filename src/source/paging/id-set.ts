@@ -1,0 +1,78 @@
+const SHARDS = 64;
+const FIRST_SLOTS = 16;
+const MAX_LOAD = 0.8;
+
+function finish(hash: number): number {
+  const once = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return twice ^ (twice >>> 16);
+}
+
+/** The place of a hash in a table of pairs: where it is, or the free slot where it belongs. */
+function place(table: Int32Array, high: number, low: number): number {
+  let at = ((low >>> 1) % (table.length >>> 1)) * 2;
+  while (table[at] !== 0 && (table[at] !== high || table[at + 1] !== low)) at = at + 2 === table.length ? 0 : at + 2;
+  return at;
+}
+
+function grown(table: Int32Array): Int32Array {
+  const larger = new Int32Array(Math.ceil(table.length * 0.75) * 2);
+  for (let from = 0; from < table.length; from += 2) {
+    const high = table[from] as number;
+    if (high === 0) continue;
+    const low = table[from + 1] as number;
+    const to = place(larger, high, low);
+    larger[to] = high;
+    larger[to + 1] = low;
+  }
+  return larger;
+}
+
+/**
+ * A set of ids kept as 63-bit hashes: about 12 bytes each, where a Set of strings takes a hundred. It grows shard by
+ * shard, so that growing never doubles it.
+ */
+export class IdSet {
+  size = 0;
+  /** The same for two sets with the same ids, in whatever order they came. */
+  fingerprint = 0;
+  readonly #tables: Int32Array[] = Array.from({ length: SHARDS }, () => new Int32Array(FIRST_SLOTS * 2));
+  readonly #sizes = new Uint32Array(SHARDS);
+  #high = 0;
+  #low = 0;
+
+  has(id: string): boolean {
+    const table = this.#tables[this.#hash(id)] as Int32Array;
+    return table[place(table, this.#high, this.#low)] !== 0;
+  }
+
+  /** Says whether the id is new. */
+  add(id: string): boolean {
+    const shard = this.#hash(id);
+    const table = this.#tables[shard] as Int32Array;
+    const at = place(table, this.#high, this.#low);
+    if (table[at] !== 0) return false;
+    table[at] = this.#high;
+    table[at + 1] = this.#low;
+    this.size++;
+    this.fingerprint = (this.fingerprint + this.#low) | 0;
+    const size = (this.#sizes[shard] = (this.#sizes[shard] as number) + 1);
+    if (size > (table.length / 2) * MAX_LOAD) this.#tables[shard] = grown(table);
+    return true;
+  }
+
+  /** Leaves the hash in two fields, to spare an object for each id, and gives its shard. */
+  #hash(id: string): number {
+    let high = 0x811c9dc5 | 0;
+    let low = id.length;
+    for (let at = 0; at < id.length; at++) {
+      const code = id.charCodeAt(at);
+      high = Math.imul(high ^ code, 0x01000193);
+      low = Math.imul(((low << 13) | (low >>> 19)) + code, 0x5bd1e995);
+    }
+    // Zero marks a free slot.
+    this.#high = finish(high) | 1;
+    this.#low = finish(low);
+    return (this.#high >>> 8) % SHARDS;
+  }
+}

@@ -1,0 +1,66 @@
+import { ConnectorError, toProblem } from '../support/errors.js';
+import type { Probe, ReadContext, SourceEvent } from './connector.js';
+import { Transport } from './http/transport.js';
+import type { ConnectionSettings } from './settings.js';
+
+/** One thing that `doctor` tries. It gives a few words on success, and throws on failure. */
+export interface Check {
+  name: string;
+  run(): Promise<string>;
+  /** After this one fails, the rest could only fail too. */
+  essential?: boolean;
+}
+
+type Work<S, T> = (settings: S, transport: Transport, context: ReadContext) => T;
+
+async function attempt({ name, run }: Check): Promise<Probe> {
+  try {
+    return { name, ok: true, detail: await run() };
+  } catch (error) {
+    if (!(error instanceof ConnectorError)) throw error;
+    const { message, fix } = toProblem(error);
+    return { name, ok: false, detail: message, fix };
+  }
+}
+
+/** A connector's `read` and `probe`, each with a transport that is closed however it ends. */
+export function overHttp<S extends ConnectionSettings>(
+  read: Work<S, AsyncIterable<SourceEvent>>,
+  checks: Work<S, Iterable<Check> | AsyncIterable<Check>>,
+): {
+  read(settings: S, context: ReadContext): AsyncIterable<SourceEvent>;
+  probe(settings: S, context: ReadContext): AsyncIterable<Probe>;
+} {
+  return {
+    async *read(settings, context) {
+      const transport = new Transport(settings, context);
+      try {
+        yield* read(settings, transport, context);
+      } finally {
+        transport.close();
+      }
+    },
+    async *probe(settings, context) {
+      // Somebody is waiting for the answer.
+      const transport = new Transport({ ...settings, retries: 0 }, context);
+      try {
+        for await (const check of checks(settings, transport, context)) {
+          const probe = await attempt(check);
+          yield { ...probe, serverTime: transport.serverTime };
+          if (!probe.ok && check.essential) return;
+        }
+      } finally {
+        transport.close();
+      }
+    },
+  };
+}
+
+export function signInCheck(signIn: () => Promise<unknown>): Check {
+  return { name: 'SIS sign-in', essential: true, run: () => signIn().then(() => 'A token was granted.') };
+}
+
+/** The check of one endpoint's permission. */
+export function readCheck(what: string, read: () => Promise<unknown>): Check {
+  return { name: `SIS ${what}`, run: () => read().then(() => 'It can be read.') };
+}

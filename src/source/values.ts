@@ -1,0 +1,70 @@
+import { addDays, dayOfTimestamp, isDay } from '../calendar/dates.js';
+import type { SourceKind } from '../roster/records.js';
+import type { SourceEvent } from './connector.js';
+
+/** Readers of JSON values. They are plain functions, not schemas, because millions of records pass through them. */
+
+export type Fields = Record<string, unknown>;
+
+/** A record of a shape that can't be read. The message names a field, never a value. */
+export class Unreadable extends Error {}
+
+export function isObject(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function objectOf(value: unknown): Fields {
+  return isObject(value) ? value : {};
+}
+
+/** A lone value counts as a list of one. */
+export function listOf(value: unknown): unknown[] {
+  if (Array.isArray(value)) return value;
+  return value == null || value === '' ? [] : [value];
+}
+
+/** An id as text, or '' if it is none. A number too large for JSON has already lost digits. */
+export function idOf(value: unknown): string {
+  if (typeof value === 'string') return value;
+  return Number.isSafeInteger(value) ? String(value) : '';
+}
+
+export function textOf(value: unknown, field: string): string {
+  if (typeof value === 'string') return value;
+  if (value == null) return '';
+  if (typeof value === 'object') throw new Unreadable(`${field} is not text`);
+  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+    throw new Unreadable(`${field} is a number too large to read exactly`);
+  }
+  return String(value);
+}
+
+export function textsOf(value: unknown, field: string): string[] {
+  return listOf(value)
+    .map((item) => textOf(item, field))
+    .filter(Boolean);
+}
+
+/** `true`, `false` or empty; anything else stays as it is, for the checks. */
+export function flagOf(value: unknown, field: string): string {
+  if (value === 'true' || value === 'false') return value;
+  const text = textOf(value, field).trim();
+  if (/^(true|1)$/i.test(text)) return 'true';
+  return /^(false|0)$/i.test(text) ? 'false' : text;
+}
+
+export function dayOf(value: unknown, field: string): string {
+  return dayOfTimestamp(textOf(value, field));
+}
+
+/** The exclusive end date for an inclusive one. A year of 9999 means "never", and has no next day to write. */
+export function dayAfter(value: unknown, field: string): string {
+  const day = dayOf(value, field);
+  return isDay(day) && day < '9999' ? addDays(day, 1) : day;
+}
+
+/** The event for a record whose reading threw. */
+export function unreadable(kind: SourceKind, id: string, error: unknown): SourceEvent {
+  if (!(error instanceof Unreadable)) throw error;
+  return { type: 'unreadable', kind, id: id || undefined, reason: error.message };
+}
