@@ -1,15 +1,13 @@
 /** What reading an export takes in either format: typed values, one date order, and rows as events. */
-import { schoolYearEnd } from '../calendar/school-years.js';
 import type { Draft, SourceKind } from '../roster/records.js';
 import type { Page, SourceEvent } from '../source/connector.js';
 import { ConnectorError } from '../support/errors.js';
-import { dateOrderOf, readBoolean, readChoice, readDay, readList, type DateOrder } from './cells.js';
-import { holdsSeveral, type Column, type Table } from './columns.js';
+import { dateOrderOf, readDay, type DateOrder } from './cells.js';
+import type { Column, Table } from './columns.js';
 import type { FileSet } from './file-set.js';
-import { FileError } from './input-file.js';
+import { EXPORT_AGAIN, FileError, cutShort, type Place } from './input-file.js';
+import { isIncomplete, readValue, type Values } from './row-values.js';
 import { readSheet, type SheetRow } from './spreadsheet.js';
-
-export type Values = SheetRow['values'];
 
 /** EasyBridge wants these columns, but an export may lack them: they have a default, or come from elsewhere. */
 const DISPENSABLE = new Set(
@@ -17,6 +15,10 @@ const DISPENSABLE = new Set(
     ' ',
   ),
 );
+/** Nothing is made of these, so nothing in them may cost a row or a night. */
+const UNUSED = new Set('dateLastModified sms phone agentSourcedIds password dob gender_code'.split(' '));
+/** A whole number after a spreadsheet or a script has formatted it: `9001.0`, `9,001`. */
+const FORMATTED_NUMBER = /^(\d+\.0+|\d{1,3}(,\d{3})+)$/;
 const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
 const DAYS_REMEMBERED = 10_000;
 const SET_DATE_ORDER = 'Set source.dateOrder to month-first or day-first, or export dates as YYYY-MM-DD.';
@@ -24,22 +26,6 @@ const SET_DATE_ORDER = 'Set source.dateOrder to month-first or day-first, or exp
 /** Why one row can't become a record. */
 export class RowFault {
   constructor(readonly reason: string) {}
-}
-
-function readValue(text: string, { type, choices }: Column): string {
-  if (type === 'boolean') return readBoolean(text);
-  return choices ? readChoice(text, choices) : text;
-}
-
-/** The fields that a row's columns hold directly. */
-export function fieldsOf<K extends SourceKind>(table: Table, values: Values): Draft<K> {
-  const record: Record<string, string | string[]> = {};
-  for (const column of table.columns) {
-    if (!column.field) continue;
-    const text = values[column.name] ?? '';
-    record[column.field] = holdsSeveral(column) ? readList(text) : column.type === 'year' ? schoolYearEnd(text) : text;
-  }
-  return record as Draft<K>;
 }
 
 export class ExportReader {
@@ -57,8 +43,7 @@ export class ExportReader {
   requireFiles(tables: Table[]): void {
     const missing = tables.map((table) => table.file).filter((name) => !this.files.find(name));
     if (missing.length === 0) return;
-    const fix = 'Export all the files again, and let the export finish before it is read.';
-    throw new ConnectorError('file-missing', `${this.files.path} lacks ${missing.join(', ')}.`, fix);
+    throw new ConnectorError('file-missing', `${this.files.path} lacks ${missing.join(', ')}.`, EXPORT_AGAIN);
   }
 
   private async *rawRows({ file: name, columns }: Table): AsyncGenerator<SheetRow[]> {
@@ -66,12 +51,16 @@ export class ExportReader {
     if (!file) return;
     const names = (keep: (column: Column) => unknown): string[] => columns.filter(keep).map((column) => column.name);
     const options = {
-      columns: names(() => true),
+      columns: names(({ name }) => !UNUSED.has(name)),
       required: names((column) => column.required && !DISPENSABLE.has(column.name)),
       ids: names(({ type }) => type === 'id' || type === 'ids'),
     };
     for await (const rows of readSheet(file, options)) {
       this.options.signal?.throwIfAborted();
+      const { line, values, endsIn: column = '' } = rows.at(-1) ?? {};
+      const last = columns.find((one) => one.name === column);
+      if (isIncomplete(values?.[column] ?? '', last))
+        throw cutShort({ file: file.name, line, column }, 'inside a value');
       yield rows;
     }
   }
@@ -90,7 +79,7 @@ export class ExportReader {
     return undefined;
   }
 
-  private async learnDay(text: string, place: FileError['place']): Promise<string> {
+  private async learnDay(text: string, place: Place): Promise<string> {
     const proved = this.options.dateOrder ? undefined : dateOrderOf(text);
     if (proved) this.order ??= proved === 'unknown' ? await this.findDateOrder() : proved;
     if (proved && !this.order) {
@@ -109,7 +98,9 @@ export class ExportReader {
 
   /** A table's rows, with dates, booleans and choices in their standard spelling. A file that is absent has none. */
   async *rows(table: Table): AsyncGenerator<SheetRow[]> {
-    const spelled = table.columns.filter((column) => column.type === 'boolean' || column.choices);
+    const spelled = table.columns.filter(
+      (column) => column.type === 'boolean' || column.type === 'year' || column.choices,
+    );
     const dates = table.columns.filter((column) => column.type === 'date').map((column) => column.name);
     for await (const rows of this.rawRows(table)) {
       for (const { line, values, fault } of rows) {
@@ -133,12 +124,14 @@ export class ExportReader {
     toId: (code: string) => string = (code) => code,
   ): AsyncGenerator<SourceEvent> {
     const idColumn = table.columns[0]?.name ?? '';
+    const formatted = { ids: 0, others: 0 };
     for await (const rows of this.rows(table)) {
       const records: Draft<K>[] = [];
       for (const { line, values, fault } of rows) {
         const code = values[idColumn];
         const result = fault || !code ? new RowFault(fault ?? `${idColumn} is empty.`) : toRecord(values, line);
         const id = code && toId(code);
+        if (code) formatted[FORMATTED_NUMBER.test(code) ? 'ids' : 'others']++;
         if (result instanceof RowFault) {
           // The rest of a row that was broken in two can begin with a name, and an id may end up in a log.
           const isKnown = id && !(fault && /[\s#]/.test(id));
@@ -155,6 +148,9 @@ export class ExportReader {
       }
       if (records.length > 0) yield { type: 'page', kind, records } as Page;
     }
+    if (formatted.ids === 0 || formatted.others > formatted.ids) return;
+    const message = `${table.file}: ${idColumn} holds formatted numbers, such as 9001.0 or 9,001. They are sent as they are, so export ids as plain text.`;
+    yield { type: 'notice', kind, message };
   }
 
   /** Reads a file that only adds to the records of another. A row that can't be read gets a notice. */

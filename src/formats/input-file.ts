@@ -8,20 +8,35 @@ export interface InputFile {
   bytes(): AsyncIterable<Buffer>;
 }
 
+export interface Place {
+  file: string;
+  line?: number;
+  column?: string;
+}
+
+export function placeName({ file, line, column }: Place): string {
+  return `${file}${line ? `, line ${line}` : ''}${column ? `, column ${column}` : ''}`;
+}
+
 /** A fault that stops the reading of a file, with its place. */
 export class FileError extends ConnectorError {
   constructor(
     code: string,
-    readonly place: { file: string; line?: number; column?: string },
+    readonly place: Place,
     readonly reason: string,
     fix: string,
   ) {
-    const { file, line, column } = place;
-    super(code, `${file}${line ? `, line ${line}` : ''}${column ? `, column ${column}` : ''}: ${reason}`, fix);
+    super(code, `${placeName(place)}: ${reason}`, fix);
   }
 }
 
-export function roundedId(place: FileError['place'], id: string): FileError {
+export const EXPORT_AGAIN = 'Export the files again, and let the export finish before they are read.';
+
+export function cutShort(place: Place, where: string): FileError {
+  return new FileError('file-truncated', place, `the file ends ${where}, so it is cut short.`, EXPORT_AGAIN);
+}
+
+export function roundedId(place: Place, id: string): FileError {
   const fix = 'Export the file again without saving it in Excel, or import that column into Excel as Text.';
   return new FileError('id-damaged', place, `Excel has turned this id into ${id}, and its digits are lost.`, fix);
 }

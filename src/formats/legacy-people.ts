@@ -5,9 +5,10 @@ import { ConnectorError } from '../support/errors.js';
 import { count } from '../support/text.js';
 import { readList } from './cells.js';
 import type { Table } from './columns.js';
-import { fieldsOf, type ExportReader, type Values } from './export-reader.js';
+import type { ExportReader } from './export-reader.js';
 import { LEGACY_TABLES as TABLES, STAFF_PREFIX, STUDENT_PREFIX } from './legacy.js';
 import type { ReadOptions } from './read-options.js';
+import { fieldsOf, type Values } from './row-values.js';
 
 export interface PersonIds {
   staff(code: string): string;

@@ -2,8 +2,9 @@
 import { addDays, isDay, type Day } from '../calendar/dates.js';
 import { schoolYearEnd, schoolYearName, schoolYearOf } from '../calendar/school-years.js';
 import type { Draft } from '../roster/records.js';
-import { RowFault, fieldsOf, type Values } from './export-reader.js';
+import { RowFault } from './export-reader.js';
 import { LEGACY_TABLES } from './legacy.js';
+import { fieldsOf, type Values } from './row-values.js';
 
 /** The year in which a school year ends, from the one in which it starts. */
 function endYear(schoolYear: string, start: Day): number {

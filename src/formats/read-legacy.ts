@@ -1,12 +1,13 @@
 import type { Draft } from '../roster/records.js';
 import type { SourceEvent } from '../source/connector.js';
 import type { Table } from './columns.js';
-import { ExportReader, fieldsOf, type Values } from './export-reader.js';
+import { ExportReader } from './export-reader.js';
 import type { FileSet } from './file-set.js';
 import { assignPersonIds, toPerson, type PersonIds, type Placement } from './legacy-people.js';
 import { LegacySections } from './legacy-sections.js';
 import { DISTRICT_PREFIX, LEGACY_TABLES as TABLES, STAFF_PREFIX } from './legacy.js';
 import type { ReadOptions } from './read-options.js';
+import { fieldsOf, type Values } from './row-values.js';
 import { ScratchSets } from './scratch.js';
 
 const PAGE_SIZE = 1000;

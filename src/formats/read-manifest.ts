@@ -1,7 +1,7 @@
 import type { SourceEvent } from '../source/connector.js';
 import type { Table } from './columns.js';
 import type { FileSet } from './file-set.js';
-import { FileError } from './input-file.js';
+import { EXPORT_AGAIN, FileError } from './input-file.js';
 import { MANIFEST } from './oneroster.js';
 import { readSheet } from './spreadsheet.js';
 
@@ -55,8 +55,9 @@ export function promisedTables(files: FileSet, manifest: Manifest | undefined, w
     if (value === 'absent' && !table.required) return false;
     if (value === 'absent') refuse('file-missing', 'is marked absent, and a roster needs it', 'Export that file too.');
     if (value !== 'bulk') refuse('manifest', `is marked "${value}", not bulk, delta or absent`, 'Mark it bulk.');
-    const fix = 'Export all the files again, and let the export finish before it is read.';
-    return files.find(table.file) ?? refuse('file-missing', `is promised here, but ${files.path} lacks it`, fix);
+    return (
+      files.find(table.file) ?? refuse('file-missing', `is promised here, but ${files.path} lacks it`, EXPORT_AGAIN)
+    );
   });
 }
 

@@ -1,15 +1,16 @@
 import type { Draft, SourceKind } from '../roster/records.js';
 import type { SourceEvent } from '../source/connector.js';
+import { roleAndOrgs, roleOf } from '../source/oneroster/roles.js';
 import { federatedIdIn, isRoundedNumber, readUserIds } from './cells.js';
 import type { Table } from './columns.js';
-import { ExportReader, RowFault, fieldsOf, type Values } from './export-reader.js';
+import { ExportReader, RowFault } from './export-reader.js';
 import type { FileSet } from './file-set.js';
 import { FileError, roundedId } from './input-file.js';
 import { ONEROSTER_TABLES as TABLES } from './oneroster.js';
 import { WHY_NOT_DELTA, isVersion12, promisedTables, readManifest, unkeptPromises } from './read-manifest.js';
 import type { LinkKind, ReadOptions } from './read-options.js';
+import { fieldsOf, type Values } from './row-values.js';
 import { ScratchSets } from './scratch.js';
-import { flattenRoles, type Role } from './roles.js';
 
 const ROLES: Table = {
   file: 'roles.csv',
@@ -34,7 +35,7 @@ function toUser(values: Values, line: number): Draft<'users'> {
   const userIds = readUserIds(values.userIds ?? '');
   const federatedId = federatedIdIn(userIds);
   if (isRoundedNumber(federatedId)) throw roundedId({ file: TABLES.users.file, line, column: 'userIds' }, federatedId);
-  return { ...fieldsOf<'users'>(TABLES.users, values), role: values.role?.toLowerCase(), userIds, federatedId };
+  return { ...fieldsOf<'users'>(TABLES.users, values), role: roleOf(values.role), userIds, federatedId };
 }
 
 class OneRosterExport {
@@ -86,18 +87,15 @@ class OneRosterExport {
   }
 
   private async *usersWithRoles(): AsyncGenerator<SourceEvent> {
-    const roles = new ScratchSets<Role>();
+    const roles = new ScratchSets<object>();
     try {
-      yield* this.details(
-        'users',
-        ROLES,
-        ({ userSourcedId = '', role = '', roleType = '', orgSourcedId = '', endDate = '' }) =>
-          roles.add(userSourcedId, { role, roleType, orgId: orgSourcedId, endDate }),
+      yield* this.details('users', ROLES, ({ userSourcedId = '', role, roleType, orgSourcedId, endDate }) =>
+        roles.add(userSourcedId, { role, roleType, org: { sourcedId: orgSourcedId }, endDate }),
       );
       const withRoles = (values: Values, line: number): Draft<'users'> | RowFault => {
         const own = roles.get(values.sourcedId ?? '');
         if (own.length === 0) return new RowFault(`${ROLES.file} gives this user no role.`);
-        return { ...toUser(values, line), ...flattenRoles(own, this.options.today) };
+        return { ...toUser(values, line), ...roleAndOrgs({ roles: own }, this.options.today ?? '') };
       };
       yield* this.records('users', withRoles, USERS_12);
     } finally {

@@ -1,9 +1,10 @@
 /** The one tolerant reader of tables, for files as Excel, Windows and districts' scripts save them. */
+import { count } from '../support/text.js';
 import { isFormulaError, isRoundedNumber, plainName } from './cells.js';
 import { readCsv, type CsvRow } from './csv.js';
 import { readText } from './decode.js';
 import { readHeader, sampleRows, type Header, type WantedColumns } from './header.js';
-import { FileError, fileOnDisk, roundedId, type InputFile } from './input-file.js';
+import { FileError, cutShort, fileOnDisk, roundedId, type InputFile } from './input-file.js';
 
 const SAMPLE_LENGTH = 32_768;
 
@@ -20,6 +21,8 @@ export interface SheetRow {
   values: Record<string, string>;
   /** Why this row's values can't be trusted. The other rows are not affected. */
   fault?: string;
+  /** The column in which the file ends, if no line end follows. The value may be cut. */
+  endsIn?: string;
 }
 
 /** The top of a text, in which to look for its header, and all of the text from a given offset. */
@@ -76,9 +79,7 @@ function rowReader(file: string, header: Header, start: string, options: SheetOp
 
   function refuseDamage({ line, cells, spansLines, unfinished }: CsvRow, fits: boolean): void {
     if (unfinished && !fits && cells.length < width) {
-      const reason = `the file ends in the middle of a row, after ${cells.length} of ${width} values, so it is cut short.`;
-      const fix = 'Export the file again, and let the export finish before it is read.';
-      throw new FileError('file-truncated', { file, line }, reason, fix);
+      throw cutShort({ file, line }, `in the middle of a row, after ${cells.length} of ${width} values`);
     }
     const holdsRows = (cell: string): boolean =>
       /[\r\n]/.test(cell) && cell.split(header.delimiter).length >= Math.max(width, 3);
@@ -93,13 +94,13 @@ function rowReader(file: string, header: Header, start: string, options: SheetOp
     const fits = hasGoodWidth(cells);
     refuseDamage(row, fits);
     const values: Record<string, string> = {};
-    let fault = fits ? undefined : `the row has ${cells.length} values where the header has ${width}.`;
+    let fault = fits ? undefined : `the row has ${count(cells.length, 'value')} where the header has ${width}.`;
     for (const { name, index, isId } of places) {
       const value = (values[name] = index < 0 ? '' : clean(cells[index]));
       if (isId && isRoundedNumber(value)) throw roundedId({ file, line, column: name }, value);
       if (isFormulaError(value)) fault ??= `${name} holds the spreadsheet error ${value}.`;
     }
-    return { line, values, fault };
+    return { line, values, fault, endsIn: row.unfinished ? header.names[cells.length - 1] : undefined };
   };
 }
 
@@ -124,7 +125,10 @@ export async function* readSheet(file: InputFile, options: SheetOptions): AsyncG
 }
 
 /** The rows of a small file that somebody keeps by hand. Any fault throws a FileError, with file, line and fix. */
-export async function* readSpreadsheet(path: string, options: SheetOptions): AsyncGenerator<Omit<SheetRow, 'fault'>> {
+export async function* readSpreadsheet(
+  path: string,
+  options: SheetOptions,
+): AsyncGenerator<Pick<SheetRow, 'line' | 'values'>> {
   for await (const rows of readSheet(fileOnDisk(path), { typed: true, ...options })) {
     for (const { line, values, fault } of rows) {
       const fix = 'Correct that row. A value that holds a comma needs double quotes around it.';

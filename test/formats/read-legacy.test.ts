@@ -48,6 +48,17 @@ it('reports a section whose dates make no term', async () => {
   expect(roster.unreadable).toMatchObject([{ id: 'c1', reason: 'PIF_SECTION.txt, line 2: date_end is not a date.' }]);
 });
 
+it('takes no notice of birth dates', async () => {
+  const withDob = edit(edit(LEGACY, 'STUDENT.txt', 'email', 'dob'), 'STUDENT.txt', 'zoe@example.org', '1/2/2013');
+  const roster = await read(edit(withDob, 'STUDENT.txt', 'bo@example.org', '#######'));
+  expect(ids(roster.users)).toEqual(['701', '702', '9001', '9002']);
+});
+
+it('warns of ids that were formatted as numbers', async () => {
+  const { notice } = await read(edit(LEGACY, 'STUDENT.txt', /"(900\d)"/g, '"$1.0"'));
+  expect(notice).toMatchObject([{ message: expect.stringContaining('student_code holds formatted numbers') }]);
+});
+
 it('refuses an export without a required file', async () => {
   await expect(read(without(LEGACY, 'STUDENT.txt'))).rejects.toThrow(/lacks STUDENT.txt/);
 });

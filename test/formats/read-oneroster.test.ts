@@ -71,6 +71,7 @@ describe('OneRoster 1.1', () => {
     [without(ONEROSTER, 'users.csv'), 'file-missing', /line 12: users.csv is promised here/],
     [without(noManifest, 'orgs.csv', 'users.csv'), 'file-missing', /lacks orgs.csv, users.csv/],
     [edit(ONEROSTER, 'enrollments.csv', /01-04"\r\n$/, ''), 'file-truncated', /enrollments.csv, line 4/],
+    [edit(ONEROSTER, 'enrollments.csv', /"2027-01-04"\r\n$/, '2027-0'), 'file-truncated', /line 4, column endDate/],
     [edit(ONEROSTER, 'enrollments.csv', '"s1"', '"1.23E+11"'), 'id-damaged', /line 3, column userSourcedId/],
     [{ ...ONEROSTER, 'classes.csv': '' }, 'file-empty', /classes.csv/],
   ])('refuses damage that could lose records (%#)', async (files, code, message) => {
