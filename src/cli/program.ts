@@ -1,0 +1,19 @@
+import { Command } from 'commander';
+import { createRequire } from 'node:module';
+import { declareSetupCommands } from './program-setup.js';
+import { declareRosterCommands } from './program-roster.js';
+import { declareUnattendedCommands } from './program-unattended.js';
+
+export function buildProgram(): Command {
+  const { version } = createRequire(import.meta.url)('connector/package.json') as { version: string };
+  const program = new Command('connector')
+    .description("Carries a district's roster from its SIS to Savvas EasyBridge, without losing a student.")
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('See "connector --help".')
+    .addHelpText('after', '\nExit status: 0 done, 1 failed, 2 wrong usage or configuration, 3 held or paused.');
+  declareRosterCommands(program);
+  declareUnattendedCommands(program);
+  declareSetupCommands(program);
+  return program;
+}

@@ -1,0 +1,117 @@
+import { readFileSync, statSync } from 'node:fs';
+import { isCollection, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
+import { codeOf, messageOf, UsageError } from '../support/errors.js';
+import { decodeText } from '../support/text.js';
+
+const MAX_BYTES = 1024 * 1024;
+const MAX_DEPTH = 20;
+const MAX_ALIASES = 100;
+
+export interface YamlFile {
+  value: unknown;
+  /** The line of a key, or of the nearest one above it that exists. */
+  lineOf(path: readonly PropertyKey[]): number;
+}
+
+const QUOTE_IT = 'Put the value in single quotes if it has any of  : # { } [ ] * & ! % @  or a backslash.';
+
+/** The parser's own messages quote the file, where a password may stand. */
+const SYNTAX_FAULTS: Record<string, [cause: string, fix: string]> = {
+  TAB_AS_INDENT: ['is indented with a tab', 'Indent with spaces.'],
+  DUPLICATE_KEY: ['repeats a key', 'Keep one of the two.'],
+  BAD_INDENT: [
+    'is indented wrongly, or a bracket is left open',
+    'Line the key up with its neighbours, and close each bracket.',
+  ],
+  MULTIPLE_DOCS: ['starts a second document', 'Remove the "---", and keep one district per file.'],
+  BAD_DQ_ESCAPE: ['has a backslash between double quotes', 'Use single quotes.'],
+};
+const OTHER_FAULT: [string, string] = [
+  'is not valid YAML',
+  `Write "key: value", lined up with its neighbours. ${QUOTE_IT}`,
+];
+
+function readText(file: string): string {
+  try {
+    if (statSync(file).size > MAX_BYTES) throw new Error('it is larger than 1 MB');
+    return decodeText(readFileSync(file));
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') {
+      const fix = 'Run "connector init" to write one, or name yours with --config FILE.';
+      throw new UsageError('config-missing', `There is no configuration file at ${file}.`, fix);
+    }
+    const cause = codeOf(error) === 'EISDIR' ? 'it is a folder' : messageOf(error);
+    throw new UsageError(
+      'config-unreadable',
+      `${file} can't be read: ${cause}.`,
+      "Name one district's file with --config FILE.",
+    );
+  }
+}
+
+function offsetOf(document: Document, path: readonly PropertyKey[]): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const step of path) {
+    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step) : undefined;
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const place = pair?.key ?? node;
+    if (!isNode(place)) break;
+    offset = place.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+export function readYamlFile(file: string): YamlFile {
+  const lines = new LineCounter();
+  // Word and Outlook turn spaces into non-breaking ones, and old Macs end lines with a bare CR.
+  const source = readText(file).replaceAll('\u00a0', ' ').replace(/\r\n?/g, '\n');
+  const document = parseDocument(source, { lineCounter: lines, prettyErrors: false, logLevel: 'error' });
+  const refuse = (offset: number, cause: string, fix: string): never => {
+    throw new UsageError('config-invalid', `${file}, line ${lines.linePos(offset).line || 1} ${cause}.`, fix);
+  };
+  const [fault] = [...document.errors, ...document.warnings];
+  if (fault) refuse(fault.pos[0], ...(SYNTAX_FAULTS[fault.code] ?? OTHER_FAULT));
+
+  visit(document, {
+    Collection(_, node, path) {
+      if (path.filter(isCollection).length < MAX_DEPTH) return;
+      refuse(
+        node.range?.[0] ?? 0,
+        `is nested more than ${MAX_DEPTH} levels deep`,
+        'Compare it with an example in config/.',
+      );
+    },
+    Alias(_, node) {
+      if (!node.resolve(document)) refuse(node.range?.[0] ?? 0, 'has a value that starts with *', QUOTE_IT);
+    },
+    Pair(_, pair) {
+      if (isCollection(pair.key)) refuse(pair.key.range?.[0] ?? 0, ...OTHER_FAULT);
+      // "federatedId: {email}" is a map to YAML, and a template to whoever typed it.
+      const { value } = pair;
+      if (isMap(value) && value.items.length === 1 && value.items[0]?.value === null && value.range) {
+        refuse(
+          value.range[0],
+          'has braces around a single word',
+          'Put a template in quotes, as "{email}"; write a secret as {env: NAME}.',
+        );
+      }
+      return isScalar(value) && value.value === null ? visit.REMOVE : undefined;
+    },
+    Scalar(_, node) {
+      if (node.type === 'PLAIN' && /^[“”‘’]/.test(node.source ?? '')) {
+        refuse(node.range?.[0] ?? 0, 'has curly quotes', 'Type straight quotes, in an editor such as Notepad.');
+      }
+      // YAML would read school 0042 as 42, and a long id as a rounded number.
+      const exact = String(node.value) === node.source;
+      if (typeof node.value === 'number' && !exact) node.value = node.source;
+    },
+  });
+
+  try {
+    const value: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
+    return { value, lineOf: (path) => lines.linePos(offsetOf(document, path)).line || 1 };
+  } catch {
+    return refuse(0, `starts a file with more than ${MAX_ALIASES} aliases`, 'Write the values out.');
+  }
+}

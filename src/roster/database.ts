@@ -1,0 +1,110 @@
+import Sqlite from 'better-sqlite3';
+import { closeSync, openSync } from 'node:fs';
+import { ConnectorError } from '../support/errors.js';
+
+/** The layout of everything in a state folder. A change needs a new number and a tested migration. */
+export const STATE_FORMAT = 1;
+
+export type Params = Record<string, string | number | null>;
+
+/** A SQLite file, with named parameters throughout. */
+export class Database {
+  readonly db: Sqlite.Database;
+  /** Parameters that every statement may use, such as `:today`. */
+  readonly params: Params = {};
+
+  /** `create` makes a working file: fast and not crash-safe, since nothing relies on it until it is closed and synced. */
+  constructor(
+    readonly path: string,
+    mode: 'create' | 'read' | 'update',
+  ) {
+    if (mode === 'create' && path !== '') closeSync(openSync(path, 'w', 0o600));
+    this.db = new Sqlite(path, { readonly: mode === 'read', fileMustExist: mode !== 'create' });
+    // SQLite's own lower() knows only ASCII.
+    this.db.function('fold', { deterministic: true }, (text) => String(text).toLowerCase());
+    try {
+      if (mode === 'create') this.#makeFast();
+      else this.#checkFormat('main');
+    } catch (error) {
+      this.db.close();
+      throw error;
+    }
+  }
+
+  #makeFast(): void {
+    // Allows journal_mode = OFF, and writing while a query is being read.
+    this.db.unsafeMode(true);
+    this.db.exec(`PRAGMA page_size = 16384; PRAGMA main.journal_mode = OFF; PRAGMA main.synchronous = OFF;
+      PRAGMA cache_size = -32768; PRAGMA threads = 1; PRAGMA user_version = ${STATE_FORMAT}`);
+  }
+
+  #checkFormat(schema: string): void {
+    const format = this.db.pragma(`${schema}.user_version`, { simple: true }) as number;
+    if (format <= STATE_FORMAT) return;
+    const message = `The state folder has format ${format}, from a newer connector; this one reads format ${STATE_FORMAT}.`;
+    throw new ConnectorError('state-too-new', message, 'Run the newer version again. Nothing was changed.');
+  }
+
+  attach(schema: string, path: string): void {
+    this.db.prepare(`ATTACH ? AS ${schema}`).run(path);
+    this.#checkFormat(schema);
+  }
+
+  detach(schema: string): void {
+    this.db.exec(`DETACH ${schema}`);
+  }
+
+  exec(sql: string): void {
+    this.db.exec(sql);
+  }
+
+  /** Returns the number of rows changed. */
+  run(sql: string, params?: Params): number {
+    return this.db.prepare(sql).run({ ...this.params, ...params }).changes;
+  }
+
+  all<Row>(sql: string, params?: Params): Row[] {
+    return this.db.prepare(sql).all({ ...this.params, ...params }) as Row[];
+  }
+
+  get<Row>(sql: string, params?: Params): Row | undefined {
+    return this.db.prepare(sql).get({ ...this.params, ...params }) as Row | undefined;
+  }
+
+  each<Row>(sql: string, params?: Params): IterableIterator<Row> {
+    return this.db.prepare(sql).iterate({ ...this.params, ...params }) as IterableIterator<Row>;
+  }
+
+  /** The first column of every row. */
+  column<Value = string>(sql: string, params?: Params): Value[] {
+    return this.db
+      .prepare(sql)
+      .pluck()
+      .all({ ...this.params, ...params }) as Value[];
+  }
+
+  /** Counts the rows of what follows `FROM`. */
+  count(from: string, params?: Params): number {
+    return this.column<number>(`SELECT count(*) FROM ${from}`, params)[0] ?? 0;
+  }
+
+  /** Whether what follows `FROM` has a row. */
+  any(from: string, params?: Params): boolean {
+    return this.get(`SELECT 1 FROM ${from} LIMIT 1`, params) !== undefined;
+  }
+
+  /** Replaces a temporary table with a query's rows, and returns how many there are. */
+  keep(table: string, select: string, params?: Params): number {
+    this.exec(`DROP TABLE IF EXISTS temp.${table}`);
+    this.run(`CREATE TEMP TABLE ${table} AS ${select}`, params);
+    return this.count(`temp.${table}`);
+  }
+
+  transaction<T>(work: () => T): T {
+    return this.db.transaction(work)();
+  }
+
+  close(): void {
+    this.db.close();
+  }
+}

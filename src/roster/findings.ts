@@ -1,0 +1,135 @@
+export type Severity = 'error' | 'warning' | 'notice';
+
+export interface Rule {
+  severity: Severity;
+  message: string;
+  fix: string;
+}
+
+function rule(severity: Severity): (message: string, fix: string) => Rule {
+  return (message, fix) => ({ severity, message, fix });
+}
+const [error, warning, notice] = [rule('error'), rule('warning'), rule('notice')];
+
+export const MAX_CO_TEACHERS = 24;
+export const MAX_SCHOOLS = 20;
+export const MAX_ID_LENGTH = 255;
+
+/**
+ * Every finding, by its stable code. An error keeps tonight's record out of the upload, a warning wants a look, and a
+ * notice says what was done.
+ */
+export const FINDINGS = {
+  unreadable: error('A record could not be read', 'Open the record in the SIS, correct it and save it again.'),
+  'duplicate-id': error(
+    'Different records have the same id',
+    'Ask the SIS vendor why one id is given to several records.',
+  ),
+  'bad-id': error(
+    'An id is too long, or has a character that an upload cannot hold',
+    `Use at most ${MAX_ID_LENGTH} characters and no line break; a school's or term's id may have no comma.`,
+  ),
+  'missing-value': error('A required value is missing', 'Fill it in, in the SIS.'),
+  'missing-federated-id': error(
+    'A person has no federated id, so they could not log in',
+    'In the SIS, fill in what users.federatedId is made of: by default, the e-mail address.',
+  ),
+  'bad-federated-id': error(
+    'A federated id has a brace or a comma in it',
+    'Keep one address or login in that SIS field.',
+  ),
+  'shared-federated-id': error(
+    'Several people have the same federated id',
+    'Give each their own e-mail address or login in the SIS, or merge the records if they are one person.',
+  ),
+  'bad-choice': error(
+    'A value is not one that EasyBridge knows',
+    'Choose a standard value in the SIS; for a role, see users.roles.',
+  ),
+  'bad-date': error('A date is not a real date', 'Correct the date in the SIS.'),
+  'dates-reversed': error('A record ends before it begins', 'Correct the dates in the SIS.'),
+  'broken-link': error(
+    'A record names another that does not exist',
+    'In the SIS, make the missing record active and shared, or correct the record that names it.',
+  ),
+  'not-a-school': error('A class is not at a school', 'In the SIS, move the class to a school.'),
+  'role-mismatch': error(
+    "An enrollment's role does not fit the person's",
+    'In the SIS, enroll students as students and staff as teachers.',
+  ),
+  'too-many-schools': error(
+    `A person is at more than ${MAX_SCHOOLS} schools`,
+    'Remove some of their schools in the SIS.',
+  ),
+  'staff-without-school': error(
+    'A staff member has neither a school nor a class',
+    'Assign them to a school in the SIS.',
+  ),
+  'too-many-co-teachers': error(
+    `A class has more than ${MAX_CO_TEACHERS} co-teachers`,
+    'Remove some of its teachers in the SIS.',
+  ),
+
+  'several-leads': warning('A class has more than one lead teacher', 'Mark only one teacher as primary in the SIS.'),
+  'no-lead': warning("None of a class's teachers is marked as its lead", 'Mark one teacher as primary in the SIS.'),
+  'no-teacher': warning('A class has no teacher', 'Assign a teacher in the SIS.'),
+  'student-without-class': warning('A student has no class, and cannot log in', 'Schedule the student in the SIS.'),
+  'missing-grade': warning('A student has no grade, which SuccessMaker needs', 'Enter the grade level in the SIS.'),
+  'unknown-grade': warning(
+    'A grade is not recognised, and is left out',
+    'Name its CEDS code under "grades" in the configuration.',
+  ),
+  'outside-school-year': warning('Dates lie outside the school year', 'Correct the dates in the SIS.'),
+  'link-repaired': warning('A missing or broken link was repaired', 'Correct the record in the SIS.'),
+  'type-repaired': warning(
+    'A type is not one that EasyBridge knows, so the usual one is sent',
+    'Choose a standard type in the SIS.',
+  ),
+  'repeated-record': warning('The SIS lists a record twice; it is sent once', 'Nothing is lost. Tell the SIS vendor.'),
+  'source-notice': warning('The source has something to say', 'See the detail.'),
+  'addition-unused': warning('A row of the additions file could not be used', 'Correct or remove the row.'),
+  'selector-idle': warning(
+    'A value in the configuration no longer matches anything',
+    'Remove it, if that is as it should be.',
+  ),
+  'school-year-over': warning(
+    'The school year being sent is over, and the SIS has a later one',
+    'When Savvas expects the new year, set guard.pause or scope.schoolYear: see docs/guard.md.',
+  ),
+  'product-rule-idle': warning(
+    'A product rule matches nothing',
+    'Compare the rule with the course codes and titles in the SIS.',
+  ),
+  'class-without-product': warning(
+    'A class has no product, so students will not see it',
+    'Add a rule under "products".',
+  ),
+  'carried-faulty': warning(
+    'A record has turned faulty, and is sent as last delivered',
+    'Correct it in the SIS; until then, changes to it do not reach EasyBridge.',
+  ),
+  'in-grace': warning(
+    'A staff member or a running class has vanished from the SIS, and will be deleted for good',
+    'If that is a mistake, restore it in the SIS before the days run out.',
+  ),
+  'id-kept': warning('A person has a new id in the SIS; the old one is sent, to keep their work', 'Nothing to do.'),
+  'id-changed': warning(
+    'A record seems to have returned under a new id, so EasyBridge deletes the old one and its work',
+    'If it is the same person or class, restore its old id in the SIS within 60 days.',
+  ),
+  'id-ambiguous': warning(
+    'A new id fits several old ones, or the reverse, so none is kept',
+    'Make the e-mail addresses, numbers or class codes distinct in the SIS.',
+  ),
+
+  'enrollment-ended': notice('An enrollment has vanished, and is sent with an end date', 'Nothing to do.'),
+  'class-kept': notice('A finished class has left the SIS, and stays until the new school year', 'Nothing to do.'),
+  'record-kept': notice('A school, course or term has left the SIS, and stays while it is in use', 'Nothing to do.'),
+  'title-told-apart': notice("One teacher's classes had the same title, and were told apart", 'Nothing to do.'),
+  'new-school': notice(
+    'A school is new',
+    'Ask Savvas Technical Support to map it; until then nobody there can log in.',
+  ),
+} satisfies Record<string, Rule>;
+
+export type FindingCode = keyof typeof FINDINGS;
