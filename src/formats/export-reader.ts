@@ -11,7 +11,7 @@ import { readSheet, type SheetRow } from './spreadsheet.js';
 
 /** EasyBridge wants these columns, but an export may lack them: they have a default, or come from elsewhere. */
 const DISPENSABLE = new Set(
-  'enabledUser userIds classType vendorId applicationId staff_number student_number section_number school_year'.split(
+  'enabledUser username userIds classType vendorId applicationId staff_number student_number section_number school_year'.split(
     ' ',
   ),
 );

@@ -88,7 +88,7 @@ export function toPerson(
   return {
     ...user,
     role: table === TABLES.students ? 'student' : isNonTeaching ? 'administrator' : 'teacher',
-    username: user.federatedId || user.email || user.id,
+    username: user.federatedId,
     orgIds: schools.size > 0 ? [...schools] : districtIds,
     grades: readList((latest(running) ?? latest(placements))?.grades ?? ''),
   };
