@@ -12,17 +12,17 @@ export interface Encoding {
 
 const LF = 0x0a;
 const CR = 0x0d;
-const LONGEST_LINE = 1 << 21;
+const LONGEST_LINE = 1_000_000;
 const WORKBOOK = /^(504b0304|d0cf11e0)/;
 
-/** Chunks that end at a line's end, so that no character is split. */
+/** Chunks that end at a line's end, so that no character is split. An endless line comes unfinished. */
 async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
     const bytes = Buffer.concat([rest, chunk]);
     // A CR at the very end waits for its LF.
     const lineEnd = Math.max(bytes.lastIndexOf(LF), bytes.subarray(0, -1).lastIndexOf(CR)) + 1;
-    const end = bytes.length > LONGEST_LINE ? bytes.length : lineEnd;
+    const end = bytes.length - lineEnd > LONGEST_LINE ? bytes.length : lineEnd;
     if (end > 0) yield bytes.subarray(0, end);
     rest = bytes.subarray(end);
   }
@@ -91,6 +91,15 @@ export async function* readText(
       const place = { file: file.name, line: line + countLineEnds(text.slice(0, zero)) };
       const reason = 'it holds NUL bytes, so the file is damaged, half copied or not text.';
       throw new FileError('not-text', place, reason, 'Export the file again as CSV.');
+    }
+    if (bytes.length > LONGEST_LINE && !/[\r\n]/.test(text.slice(-LONGEST_LINE / 4))) {
+      const place = { file: file.name, line: line + countLineEnds(text) };
+      throw new FileError(
+        'field-too-long',
+        place,
+        'the line is longer than the limit of 1 MB.',
+        'Export it again as CSV.',
+      );
     }
     // Old Windows tools end a file with Ctrl-Z.
     const end = text.endsWith('\x1a') ? -1 : undefined;

@@ -6,6 +6,8 @@ import { FileError, type InputFile } from './input-file.js';
 
 const MOST_ENTRIES = 1000;
 const MOST_UNPACKED_GB = 4;
+/** Rosters shrink some tenfold. Far more than that, in a file of any size, is filler that would take hours to read. */
+const MOST_SHRINKING = { times: 200, from: 10e6 };
 const EXPORT_AGAIN =
   'Export it again. Have the export written under another ending, and renamed to .zip when complete.';
 
@@ -71,6 +73,9 @@ async function listEntries(zip: ZipFile, path: string): Promise<Entry[]> {
   });
   const unpacked = entries.reduce((total, entry) => total + entry.uncompressedSize, 0);
   if (unpacked > MOST_UNPACKED_GB * 1e9) throw tooLarge(path, `unpacks to more than ${MOST_UNPACKED_GB} GB`);
+  const { times, from } = MOST_SHRINKING;
+  if (unpacked > from && unpacked > zip.fileSize * times)
+    throw tooLarge(path, `unpacks to over ${times} times its size`);
   return entries;
 }
 

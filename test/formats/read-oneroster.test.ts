@@ -172,6 +172,7 @@ describe('a zip', () => {
     ['naming a file outside itself', replace('orgs.csv', '../o.csv'), 'zip-entry-name', /outside the zip/],
     ['under a password', declare(8, 1, 2), 'zip-unsupported', /password/],
     ['over the size limit', declare(24, 1e9, 4), 'zip-too-large', /more than 4 GB/],
+    ['swollen beyond any roster', declare(24, 1e7, 4), 'zip-too-large', /200 times its size/],
   ])('is refused when %s', async (_, damage, code, message) => {
     const path = await writeZip(ONEROSTER);
     writeFileSync(path, damage(readFileSync(path)));

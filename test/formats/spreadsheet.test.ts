@@ -75,6 +75,7 @@ describe('a table as people save it', () => {
     ['PK\x03\x04rest', 'not-text', /Excel workbook/],
     [`id,title\n1,${'x'.repeat(10_001)}\n`, 'field-too-long', /line 2.*10,000/],
     [`id,title\n1,"${'x\n'.repeat(600_000)}`, 'field-too-long', /line 2/],
+    [`id,title\n1,a\n${','.repeat(3_000_000)}`, 'field-too-long', /line 3: the line is longer/],
   ])('is refused when damaged (%#)', async (content, code, message) => {
     await expect(read(content)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
   });
