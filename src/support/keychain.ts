@@ -36,3 +36,8 @@ export function writeKeychain(name: string, value: string): Promise<void> {
 export function deleteFromKeychain(name: string): Promise<boolean> {
   return withKeychain((keytar) => keytar.deletePassword(SERVICE, name));
 }
+
+/** Fails now, before a person types a secret that can't be kept. */
+export async function requireKeychain(): Promise<void> {
+  await withKeychain((keytar) => keytar.getPassword(SERVICE, SERVICE));
+}

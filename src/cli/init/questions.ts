@@ -1,0 +1,103 @@
+import { confirm, log, select, text } from '@clack/prompts';
+import type { Registry } from '../../config/load.js';
+import { offeredHostKey } from '../../deliver/sftp-connect.js';
+import type { Connector } from '../../source/connector.js';
+import { messageOf } from '../../support/errors.js';
+import { answerTo } from '../prompts.js';
+import { type Draft, faultsOf, keyAt, keysOf, missingKeys, type Section, typed, variableFor } from './keys.js';
+import type { SecretQuestions } from './secrets.js';
+
+const HOST_KEY_WAIT_SECONDS = 15;
+
+export async function askSourceType(registry: Registry): Promise<string> {
+  const options = await Promise.all(
+    Object.entries(registry).map(async ([value, load]) => ({ value, label: (await load()).default.title })),
+  );
+  return answerTo(select({ message: 'Where does the roster come from?', options }));
+}
+
+/** Asks for whatever the flags left out. The questions come from the schemas, so a new source needs none of its own. */
+export class Interview {
+  constructor(
+    private readonly connector: Connector,
+    private readonly draft: Draft,
+    private readonly secrets: SecretQuestions,
+  ) {}
+
+  async run(): Promise<void> {
+    await this.#askSource();
+    await this.#ask(undefined, 'timezone', Intl.DateTimeFormat().resolvedOptions().timeZone);
+    await this.#askDestination();
+  }
+
+  async #askSource(): Promise<void> {
+    const { properties = {} } = keyAt(keysOf(this.connector, this.draft), ['source']) ?? {};
+    for (;;) {
+      const choice = Object.entries(properties).find(([name, key]) => this.#changesQuestions(name, key.enum));
+      const name = choice?.[0] ?? missingKeys(this.connector, this.draft, 'source')[0];
+      if (name === undefined) return;
+      await this.#ask('source', name);
+    }
+  }
+
+  /** Whether an optional choice, such as the way of signing in, decides which other keys are needed. */
+  #changesQuestions(name: string, choices: unknown[] = []): boolean {
+    const { connector, draft } = this;
+    const needs = (choice: unknown): string =>
+      missingKeys(connector, { ...draft, source: { ...draft.source, [name]: choice } }, 'source').join();
+    return draft.source[name] === undefined && new Set(choices.map(needs)).size > 1;
+  }
+
+  async #askDestination(): Promise<void> {
+    const { destination } = this.draft;
+    if (Object.keys(destination).length === 0) {
+      const options = [
+        { value: 'sftp', label: 'To Savvas EasyBridge, by SFTP' },
+        { value: 'folder', label: 'To a folder on this machine' },
+      ];
+      destination.type = await answerTo(select({ message: 'Where does the upload go?', options }));
+    }
+    if (destination.type === 'folder') return this.#ask('destination', 'path');
+    for (const name of ['host', 'port', 'username']) await this.#ask('destination', name);
+    if (!destination.privateKey) await this.#ask('destination', 'password');
+    destination.hostKey ??= await this.#confirmHostKey(String(destination.host), Number(destination.port));
+  }
+
+  async #confirmHostKey(host: string, port: number): Promise<string | undefined> {
+    const later = 'Nothing will be sent until destination.hostKey is set; "connector doctor" shows the line to paste.';
+    log.step(`Asking ${host} for its host key…`);
+    const endpoint = { host, port, timeoutSeconds: HOST_KEY_WAIT_SECONDS };
+    const offered = await offeredHostKey(endpoint, new AbortController().signal).catch((error: unknown) =>
+      log.warn(`${messageOf(error)}\n${later}`),
+    );
+    if (!offered) return undefined;
+    log.info(`The server's host key is\n${offered}\nSavvas can confirm that it is theirs.`);
+    if (await answerTo(confirm({ message: 'Trust this key?', initialValue: false }))) return offered;
+    log.warn(later);
+    return undefined;
+  }
+
+  async #ask(section: Section | undefined, name: string, suggestion?: string): Promise<void> {
+    const values = section ? this.draft[section] : this.draft;
+    if (values[name] !== undefined) return;
+    const path = section ? [section, name] : [name];
+    const key = keyAt(keysOf(this.connector, this.draft), path) ?? {};
+    // Later sentences are about leaving the key out.
+    const message = `${path.join('.')}: ${key.description?.split(/ By default/)[0] ?? ''}`;
+    if (key.secret && section) {
+      values[name] = await this.secrets.ask(message, variableFor(section, name));
+    } else if (key.enum) {
+      const options = key.enum.map((value) => ({ value: String(value) }));
+      values[name] = typed(key, await answerTo(select({ message, options, initialValue: String(key.default) })));
+    } else {
+      const usual = suggestion ?? (key.default === undefined ? undefined : String(key.default));
+      const enter = (answer = ''): string | undefined => {
+        const given = answer.trim() || usual;
+        if (!given) return 'This one is needed.';
+        values[name] = typed(key, given);
+        return faultsOf(this.connector, this.draft).find((fault) => fault.path.join() === path.join())?.text;
+      };
+      enter(await answerTo(text({ message, placeholder: usual, defaultValue: usual, validate: enter })));
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import { log, select, text } from '@clack/prompts';
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, parse, resolve } from 'node:path';
+import { messageOf } from '../../support/errors.js';
+import { requireKeychain, writeKeychain } from '../../support/keychain.js';
+import type { SecretOrigin } from '../../support/secret.js';
+import { answerTo, askHidden } from '../prompts.js';
+
+const PLACES = [
+  { value: 'typed', label: 'Type it now', hint: 'kept in a private file beside the configuration' },
+  { value: 'file', label: 'A file that I provide', hint: 'such as a Docker secret' },
+  { value: 'env', label: 'An environment variable' },
+  { value: 'keychain', label: "Type it now, into this machine's keychain", hint: 'not in a container' },
+];
+
+/** Asks where secrets are kept. Those that are typed are stored only at the end, so that cancelling changes nothing. */
+export class SecretQuestions {
+  readonly #pending: (() => Promise<void>)[] = [];
+  #lastPlace = 'typed';
+
+  constructor(private readonly configFile: string) {}
+
+  async ask(message: string, variable: string): Promise<SecretOrigin> {
+    const question = { message: `${message}\n   Where is it kept?`, options: PLACES, initialValue: this.#lastPlace };
+    const place = (this.#lastPlace = await answerTo(select(question)));
+    const entry = `${parse(this.configFile).name}-${variable}`.toLowerCase().replace(/[^a-z\d]+/g, '-');
+    if (place === 'env') return { env: await this.#askName("The variable's name", variable) };
+    if (place === 'file')
+      return { file: await this.#askName("The file's path", `/run/secrets/${variable.toLowerCase()}`) };
+    if (place === 'typed') return { file: await this.#keepInFile(entry) };
+    try {
+      await requireKeychain();
+    } catch (error) {
+      log.warn(messageOf(error));
+      this.#lastPlace = 'typed';
+      return this.ask(message, variable);
+    }
+    const value = await askHidden('Type or paste it');
+    this.#pending.push(() => writeKeychain(entry, value));
+    return { keychain: entry };
+  }
+
+  async store(): Promise<void> {
+    for (const write of this.#pending) await write();
+  }
+
+  async #askName(message: string, usual: string): Promise<string> {
+    return (await answerTo(text({ message, placeholder: usual, defaultValue: usual }))).trim() || usual;
+  }
+
+  async #keepInFile(entry: string): Promise<string> {
+    const value = await askHidden('Type or paste it');
+    const absolute = (path: string): string => resolve(dirname(this.configFile), path);
+    // An earlier file may hold the only copy of a secret.
+    let path = `secrets/${entry}`;
+    for (let number = 2; existsSync(absolute(path)); number++) path = `secrets/${entry}-${number}`;
+    this.#pending.push(async () => {
+      await mkdir(absolute('secrets'), { recursive: true, mode: 0o700 });
+      await writeFile(absolute(path), `${value}\n`, { mode: 0o600, flag: 'wx' });
+    });
+    return path;
+  }
+}

@@ -1,0 +1,138 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { registry } from '../../connectors/index.js';
+import { defaultSecrets, draftFromFlags } from '../../src/cli/init/flags.js';
+import { faultsOf, keyAt, keysOf, missingKeys } from '../../src/cli/init/keys.js';
+import { loadConfig } from '../../src/config/load.js';
+import { revealSecrets } from '../../src/support/secret.js';
+import { practice } from '../deliver/rig.js';
+import { tempFolder } from '../helpers/folders.js';
+import { lacks } from '../helpers/programs.js';
+import { connectorIn, MAIN, terminal } from './rig.js';
+
+const sets = (...pairs: string[]) => pairs.flatMap((pair) => ['--set', pair]);
+const LOOPBACK = sets('destination.host=127.0.0.1');
+const FLAGS = [
+  ...['init', '--source', 'oneroster', '--timezone', 'America/Chicago', ...LOOPBACK],
+  ...sets('source.url=http://127.0.0.1/ims/oneroster/v1p1', 'destination.username=0042'),
+];
+const load = (folder: string) => loadConfig(join(folder, 'connector.yaml'), registry);
+
+describe('by flags', () => {
+  test('it writes a commented file that loads, with secrets from the environment', async () => {
+    const folder = tempFolder();
+    const hostKey = `SHA256:${'a'.repeat(43)}`;
+    const name = 'St. Mary\'s: #1 "East"\nformat: legacy';
+    const more = sets(
+      `name=${name}`,
+      'destination.port=2222',
+      'destination.zip=false',
+      'users.federatedId={email|lower}',
+      'scope.exclude.school=[0042, 7]',
+      'source.consumerKey={file:key}',
+    );
+    const { status, stdout, stderr } = await connectorIn(folder, [...FLAGS, '--host-key', hostKey, ...more]);
+    expect([status, stderr]).toEqual([0, '']);
+    expect(stdout).toContain('Set SIS_CONSUMER_SECRET, SFTP_PASSWORD in the environment');
+    const destination = { username: '0042', port: 2222, zip: false, hostKey: [hostKey] };
+    expect(await load(folder)).toMatchObject({ name, format: 'oneroster', destination });
+    const text = readFileSync(join(folder, 'connector.yaml'), 'utf8');
+    expect(text).toMatch(/# The SFTP password\.\n {2}password: \{ env: SFTP_PASSWORD \}/);
+    expect(text).toContain('school: [ "0042", "7" ]');
+  });
+
+  test('the suggestions in the file work once uncommented', async () => {
+    const folder = tempFolder();
+    await connectorIn(folder, FLAGS);
+    const file = join(folder, 'connector.yaml');
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/^# (?=\w+:( 0|$)| {2})/gm, ''));
+    expect(await load(folder)).toMatchObject({
+      notify: { webhook: expect.anything() },
+      users: { federatedId: expect.anything() },
+    });
+  });
+
+  test('an existing file is replaced only with --force', async () => {
+    const folder = tempFolder();
+    writeFileSync(join(folder, 'connector.yaml'), 'mine');
+    expect(await connectorIn(folder, FLAGS)).toMatchObject({ status: 2, stderr: expect.stringContaining('--force') });
+    expect(readFileSync(join(folder, 'connector.yaml'), 'utf8')).toBe('mine');
+    await connectorIn(folder, [...FLAGS, '--force']);
+    expect(await load(folder)).toMatchObject({ timezone: 'America/Chicago' });
+  });
+
+  test.each([
+    [['init', ...LOOPBACK], 'needs --source'],
+    [['init', '--source', 'oneroster', ...LOOPBACK], 'source.url is missing'],
+    [[...FLAGS, '--source', 'constructor'], 'no source named'],
+    [[...FLAGS, '--timezone', 'CST'], 'time zone name'],
+    [[...FLAGS, ...sets('source.pagesize=5')], 'Did you mean "pageSize"'],
+    [[...FLAGS, ...sets('destination.type=ftp', 'destination.password=hunter22')], 'destination.type should be'],
+    [[...FLAGS, ...sets('hunter22')], 'no KEY='],
+    [[...FLAGS, ...sets('destination.password=hunter22')], 'writes no secret'],
+    [[...FLAGS, ...sets('notify={webhook: hunter22}')], 'writes no secret'],
+  ])('a mistake writes nothing and repeats no secret (%#)', async (args, words) => {
+    const folder = tempFolder();
+    const { status, stderr } = await connectorIn(folder, args);
+    expect([status, stderr, readdirSync(folder)]).toEqual([2, expect.stringContaining(words), []]);
+    expect(stderr).not.toContain('hunter22');
+  });
+});
+
+test.each(Object.keys(registry))('what init asks about %s is enough for a valid file', async (source) => {
+  const connector = (await registry[source]!()).default;
+  const draft = draftFromFlags({ source, timezone: 'UTC', set: ['destination.type=folder', 'destination.path=out'] });
+  for (let asked = 0; asked < 10; asked++) {
+    defaultSecrets(connector, draft);
+    const [name] = missingKeys(connector, draft, 'source');
+    if (!name) break;
+    const key = keyAt(keysOf(connector, draft), ['source', name]);
+    expect(key?.description).toBeTruthy();
+    draft.source[name] = key?.enum?.[0] ?? (/url/i.test(name) ? 'https://127.0.0.1/ims/oneroster/v1p1' : 'x');
+  }
+  expect(faultsOf(connector, draft)).toEqual([]);
+});
+
+describe.skipIf(lacks('tmux'))('on a terminal', () => {
+  const command = [process.execPath, MAIN, 'init', '--source', 'oneroster', ...LOOPBACK];
+
+  async function upToHostKey(folder: string, port: number) {
+    const person = terminal(folder, command);
+    await person.answer('source.url', 'sis.example.org', 'Enter');
+    await person.answer('should be a whole address', 'C-u', 'http://127.0.0.1/api', 'Enter');
+    await person.answer('source.auth', 'Up', 'Enter');
+    await person.answer('source.token:', 'Enter');
+    await person.answer('Type or paste', 'the-token', 'Enter');
+    await person.answer('timezone', 'America/Denver', 'Enter');
+    await person.answer('destination.port', String(port), 'Enter');
+    await person.answer('destination.username', 'maple', 'Enter');
+    await person.answer('destination.password', 'Enter');
+    await person.answer('Type or paste', 'hunter22', 'Enter');
+    return person;
+  }
+
+  test.each([
+    ['y', true],
+    ['n', false],
+  ])('the host key is pinned only on a yes (%s); secrets go in private files', async (key, pinned) => {
+    const [folder, { login }] = [tempFolder(), await practice()];
+    const person = await upToHostKey(folder, login.port);
+    await person.answer('Trust this key?', key);
+    expect(await person.exitStatus()).toBe(0);
+    expect(person.screen()).toContain(login.hostKey);
+    expect(person.screen() + readFileSync(join(folder, 'connector.yaml'), 'utf8')).not.toMatch(/hunter22|the-token/);
+    const { source, destination } = await load(folder);
+    expect(await revealSecrets(source.settings)).toMatchObject({ auth: 'bearer', token: 'the-token' });
+    expect(await revealSecrets(destination)).toMatchObject({ password: 'hunter22' });
+    expect('hostKey' in destination && destination.hostKey).toEqual(pinned && [login.hostKey]);
+    expect(statSync(join(folder, 'secrets', 'connector-sftp-password')).mode & 0o777).toBe(0o600);
+  });
+
+  test('Ctrl-C at the last question leaves nothing', async () => {
+    const [folder, { login }] = [tempFolder(), await practice()];
+    const person = await upToHostKey(folder, login.port);
+    await person.answer('Trust this key?', 'C-c');
+    expect([await person.exitStatus(), readdirSync(folder)]).toEqual([1, []]);
+  });
+});
