@@ -3,8 +3,7 @@ import { oauth1 } from '../../src/source/auth/oauth1.js';
 import { oauth2 } from '../../src/source/auth/oauth2.js';
 import { defineConnector } from '../../src/source/connector.js';
 import type { Transport } from '../../src/source/http/transport.js';
-import type { Profile } from '../../src/source/oneroster/profile.js';
-import { oneRosterChecks, readOneRoster } from '../../src/source/oneroster/reader.js';
+import { oneRosterSession } from '../../src/source/oneroster/reader.js';
 import { STANDARD_PATHS } from '../../src/source/oneroster/settings.js';
 import { overHttp } from '../../src/source/session.js';
 import { below } from '../../src/source/settings.js';
@@ -25,12 +24,8 @@ function authFor(given: Settings, transport: Transport): Auth {
     case 'oauth1':
       return oauth1({ key, secret, signatureMethod: given.signatureMethod });
     case 'oauth2':
-      return oauth2(transport, { key, secret, tokenUrl, tokenAuth: given.tokenAuth, scope: given.scope });
+      return oauth2(transport, { ...given, consumerKey: key, consumerSecret: secret, tokenUrl });
   }
-}
-
-function profileOf(given: Settings, transport: Transport): Profile {
-  return { base: baseOf(given), auth: authFor(given, transport) };
 }
 
 export default defineConnector({
@@ -38,8 +33,7 @@ export default defineConnector({
   title: 'Any OneRoster 1.1 or 1.2 API',
   settings,
   identity: baseOf,
-  ...overHttp<Settings>(
-    (given, transport, context) => readOneRoster(profileOf(given, transport), transport, context),
-    (given, transport, context) => oneRosterChecks(profileOf(given, transport), transport, context),
+  ...overHttp((given: Settings, transport, context) =>
+    oneRosterSession({ base: baseOf(given), auth: authFor(given, transport) }, transport, context),
   ),
 });

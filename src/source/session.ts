@@ -11,7 +11,12 @@ export interface Check {
   essential?: boolean;
 }
 
-type Work<S, T> = (settings: S, transport: Transport, context: ReadContext) => T;
+/** The two things that can be done with one SIS. Making it sends no request. */
+export interface Session {
+  read(): AsyncIterable<SourceEvent>;
+  /** Each check is run before the next is asked for. */
+  checks(): Iterable<Check> | AsyncIterable<Check>;
+}
 
 async function attempt({ name, run }: Check): Promise<Probe> {
   try {
@@ -25,8 +30,7 @@ async function attempt({ name, run }: Check): Promise<Probe> {
 
 /** A connector's `read` and `probe`, each with a transport that is closed however it ends. */
 export function overHttp<S extends ConnectionSettings>(
-  read: Work<S, AsyncIterable<SourceEvent>>,
-  checks: Work<S, Iterable<Check> | AsyncIterable<Check>>,
+  open: (settings: S, transport: Transport, context: ReadContext) => Session,
 ): {
   read(settings: S, context: ReadContext): AsyncIterable<SourceEvent>;
   probe(settings: S, context: ReadContext): AsyncIterable<Probe>;
@@ -35,7 +39,7 @@ export function overHttp<S extends ConnectionSettings>(
     async *read(settings, context) {
       const transport = new Transport(settings, context);
       try {
-        yield* read(settings, transport, context);
+        yield* open(settings, transport, context).read();
       } finally {
         transport.close();
       }
@@ -44,7 +48,7 @@ export function overHttp<S extends ConnectionSettings>(
       // Somebody is waiting for the answer.
       const transport = new Transport({ ...settings, retries: 0 }, context);
       try {
-        for await (const check of checks(settings, transport, context)) {
+        for await (const check of open(settings, transport, context).checks()) {
           const probe = await attempt(check);
           yield { ...probe, serverTime: transport.serverTime };
           if (!probe.ok && check.essential) return;
@@ -54,6 +58,14 @@ export function overHttp<S extends ConnectionSettings>(
       }
     },
   };
+}
+
+/** A session whose events pass through a vendor's filter. */
+export function filtered(
+  session: Session,
+  filter: (events: AsyncIterable<SourceEvent>) => AsyncIterable<SourceEvent>,
+): Session {
+  return { ...session, read: () => filter(session.read()) };
 }
 
 export function signInCheck(signIn: () => Promise<unknown>): Check {

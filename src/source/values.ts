@@ -68,3 +68,25 @@ export function unreadable(kind: SourceKind, id: string, error: unknown): Source
   if (!(error instanceof Unreadable)) throw error;
   return { type: 'unreadable', kind, id: id || undefined, reason: error.message };
 }
+
+/** Reads each row that can be read, and adds an event to `events` for each that can't. */
+export function readEach<T>(
+  kind: SourceKind,
+  rows: unknown[],
+  events: SourceEvent[],
+  idFor: (row: Fields) => string,
+  read: (row: Fields, id: string) => T | undefined,
+): T[] {
+  return rows.flatMap((given) => {
+    const row = objectOf(given);
+    const id = idFor(row);
+    try {
+      if (!id) throw new Unreadable('it has no usable id');
+      const record = read(row, id);
+      return record === undefined ? [] : [record];
+    } catch (error) {
+      events.push(unreadable(kind, id, error));
+      return [];
+    }
+  });
+}

@@ -69,11 +69,11 @@ describe('OAuth 2', () => {
     return { ...sis, seen };
   }
 
-  function requester({ url, tokenUrl, consumerKey: key, consumerSecret: secret }) {
+  function requester(sis) {
     const transport = new Transport({ concurrency: 4, timeoutSeconds: 60, retries: 0 }, readContext());
     onTestFinished(() => transport.close());
-    const client = new Client(transport, oauth2(transport, { key, secret, tokenUrl, tokenAuth: 'header' }));
-    return () => client.get({ what: 'orgs', url: new URL(`${url}/orgs`), read: (json) => json.orgs.length });
+    const client = new Client(transport, oauth2(transport, { ...sis, tokenAuth: 'header' }));
+    return () => client.get({ what: 'orgs', url: new URL(`${sis.url}/orgs`), read: (json) => json.orgs.length });
   }
 
   test('a token good for two requests is renewed once for three', async () => {

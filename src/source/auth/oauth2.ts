@@ -6,8 +6,8 @@ import { renewingBearer, type Auth, type Token } from './auth.js';
 import { basicHeader, noToken, signIn } from './sign-in.js';
 
 export interface OAuth2Options {
-  key: string;
-  secret: string;
+  consumerKey: string;
+  consumerSecret: string;
   tokenUrl: string;
   /** `encodedHeader` form-encodes the key and the secret before Base64. */
   tokenAuth: 'header' | 'encodedHeader' | 'body';
@@ -16,7 +16,10 @@ export interface OAuth2Options {
 
 const MAX_TOKEN_REPLY_BYTES = 1024 * 1024;
 
-export const TOKEN_FIXES = {
+/** A vendor's own advice, in place of the general. */
+type Fixes = Partial<typeof TOKEN_FIXES>;
+
+const TOKEN_FIXES = {
   credentialsFix:
     'Check source.consumerKey and source.consumerSecret. If they are right, the SIS may want source.scope, or another source.tokenAuth.',
   addressFix: 'Set source.tokenUrl to the token address that the SIS shows.',
@@ -36,7 +39,7 @@ function watching(agent: Agent, url: URL, watch: (request: ClientRequest) => voi
   };
 }
 
-function tokenExchange({ key, secret, tokenAuth, scope }: OAuth2Options): Exchange {
+function tokenExchange({ consumerKey, consumerSecret, tokenAuth, scope }: OAuth2Options): Exchange {
   return async ({ url, agent, headers, signal }) => {
     const { ClientCredentials } = await import('simple-oauth2');
     let response: IncomingMessage | undefined;
@@ -45,7 +48,7 @@ function tokenExchange({ key, secret, tokenAuth, scope }: OAuth2Options): Exchan
       request.once('response', (incoming) => (response = incoming));
     });
     const client = new ClientCredentials({
-      client: { id: key, secret },
+      client: { id: consumerKey, secret: consumerSecret },
       auth: { tokenHost: url.origin, tokenPath: url.href },
       options: {
         authorizationMethod: tokenAuth === 'body' ? 'body' : 'header',
@@ -69,23 +72,32 @@ function tokenExchange({ key, secret, tokenAuth, scope }: OAuth2Options): Exchan
 }
 
 /** Gets a token by an exchange whose reply has OAuth 2's form. */
-export async function requestToken(transport: Transport, tokenUrl: string, exchange: Exchange): Promise<Token> {
-  const request = { url: new URL(tokenUrl), exchange, ...TOKEN_FIXES };
+export async function requestToken(
+  transport: Transport,
+  tokenUrl: string,
+  exchange: Exchange,
+  fixes: Fixes,
+): Promise<Token> {
+  const request = { url: new URL(tokenUrl), exchange, ...TOKEN_FIXES, ...fixes };
   const { access_token: value, expires_in: expiresIn } = await signIn(transport, request);
   if (typeof value !== 'string' || !value) throw noToken(request);
   return { value, expiresIn };
 }
 
-export async function clientCredentialsToken(transport: Transport, options: OAuth2Options): Promise<Token> {
+export async function clientCredentialsToken(
+  transport: Transport,
+  options: OAuth2Options,
+  fixes: Fixes,
+): Promise<Token> {
   // The library's own complaint would quote the secret.
-  if (!/^[\x20-\x7e]*$/.test(options.key + options.secret)) {
+  if (!/^[\x20-\x7e]*$/.test(options.consumerKey + options.consumerSecret)) {
     const message = 'source.consumerKey or source.consumerSecret holds a line break or a character that is not ASCII.';
     throw new UsageError('source-credential-text', message, 'Copy both again from the SIS, as plain text.');
   }
-  basicHeader(options.key, options.secret);
-  return requestToken(transport, options.tokenUrl, tokenExchange(options));
+  basicHeader(options.consumerKey, options.consumerSecret);
+  return requestToken(transport, options.tokenUrl, tokenExchange(options), fixes);
 }
 
-export function oauth2(transport: Transport, options: OAuth2Options): Auth {
-  return renewingBearer(() => clientCredentialsToken(transport, options), TOKEN_ADVICE);
+export function oauth2(transport: Transport, options: OAuth2Options, fixes: Fixes = {}): Auth {
+  return renewingBearer(() => clientCredentialsToken(transport, options, fixes), TOKEN_ADVICE);
 }

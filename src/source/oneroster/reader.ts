@@ -6,17 +6,13 @@ import type { Transport } from '../http/transport.js';
 import { readWhole } from '../paging/collection.js';
 import { IdSet } from '../paging/id-set.js';
 import { OffsetPages } from '../paging/offsets.js';
-import { readCheck, signInCheck, type Check } from '../session.js';
+import { readCheck, signInCheck, type Session } from '../session.js';
 import { pageFetcher, pathOf, type Api, type RosterBatch } from './pages.js';
 import type { Profile } from './profile.js';
 
 /** Each kind comes whole before the next, and after those that it refers to. Vendors' filters rely on that. */
 const KINDS: SourceKind[] = ['orgs', 'sessions', 'resources', 'courses', 'classes', 'users', 'enrollments'];
 const MAX_PULLS = 3;
-
-function kindsFor({ wantResources }: ReadContext): SourceKind[] {
-  return KINDS.filter((kind) => wantResources || kind !== 'resources');
-}
 
 /** The users or classes that the SIS has marked `tobedeleted`. One that it also lists as active is not among them. */
 class Deletions {
@@ -90,34 +86,31 @@ async function* pull(api: Api, kinds: SourceKind[]): AsyncGenerator<SourceEvent,
   return true;
 }
 
-function apiOf(profile: Profile, transport: Transport, { today }: ReadContext): Api {
-  return { client: new Client(transport, profile.auth, profile), profile, today };
-}
-
-/** Every active record of a OneRoster 1.1 or 1.2 server. */
-export async function* readOneRoster(
-  profile: Profile,
-  transport: Transport,
-  context: ReadContext,
-): AsyncIterable<SourceEvent> {
-  const api = apiOf(profile, transport, context);
-  const kinds = kindsFor(context);
+async function* readAll(api: Api, kinds: SourceKind[]): AsyncIterable<SourceEvent> {
+  const { transport } = api.client;
   for (let pulls = 1; !(yield* pull(api, kinds)); pulls++) {
-    const message = `The SIS's data changed while it was being read (${profile.revisionHeader} moved).`;
+    const message = `The SIS's data changed while it was being read (${api.profile.revisionHeader} moved).`;
     if (pulls === MAX_PULLS) {
       const fix = "Schedule the run for a time when the SIS's own import has finished.";
       throw new ConnectorError('source-incomplete', `${message} It was read ${pulls} times.`, fix);
     }
-    context.log(`${message} Starting over.`);
+    transport.context.log(`${message} Starting over.`);
     for (const kind of kinds) yield { type: 'restart', kind };
     await transport.pause(transport.settings.retryDelaySeconds);
   }
 }
 
-export function* oneRosterChecks(profile: Profile, transport: Transport, context: ReadContext): Iterable<Check> {
-  const api = apiOf(profile, transport, context);
-  if (profile.auth.signIn) yield signInCheck(profile.auth.signIn);
-  for (const kind of kindsFor(context)) {
-    yield readCheck(pathOf(kind), () => pageFetcher(api, kind, 1)({ offset: 0, wanted: () => true }));
-  }
+/** A OneRoster 1.1 or 1.2 server. */
+export function oneRosterSession(profile: Profile, transport: Transport, context: ReadContext): Session {
+  const api = { client: new Client(transport, profile.auth, profile), profile, today: context.today };
+  const kinds = KINDS.filter((kind) => context.wantResources || kind !== 'resources');
+  return {
+    read: () => readAll(api, kinds),
+    *checks() {
+      if (profile.auth.signIn) yield signInCheck(profile.auth.signIn);
+      for (const kind of kinds) {
+        yield readCheck(pathOf(kind), () => pageFetcher(api, kind, 1)({ offset: 0, wanted: () => true }));
+      }
+    },
+  };
 }

@@ -12,6 +12,10 @@ export const STANDARD_PATHS: Record<Version, string> = {
 export const KEYS = {
   consumerKey: secret().describe('The key, or client id, that the SIS gave for this application.'),
   consumerSecret: secret().describe('The secret that goes with the key.'),
+  onlyOAuth2: z
+    .literal('oauth2', { error: 'should be oauth2, the only sign-in that this SIS takes' })
+    .optional()
+    .describe('How to sign in; this SIS takes only oauth2.'),
   tokenUrl: address().optional(),
   tokenAuth: z
     .enum(['header', 'encodedHeader', 'body'])
@@ -38,6 +42,6 @@ export function versionIn(url: string): Version | undefined {
   return minor === undefined ? undefined : (`1.${minor}` as Version);
 }
 
-export function rosterScope(version: Version): string {
-  return `https://purl.imsglobal.org/spec/or/${version.replace('1.', 'v1p')}/scope/roster.readonly`;
+export function rosterScope(version: Version, name = 'roster'): string {
+  return `https://purl.imsglobal.org/spec/or/${version.replace('1.', 'v1p')}/scope/${name}.readonly`;
 }

@@ -1,0 +1,140 @@
+import { schoolYearOf } from '../../src/calendar/school-years.js';
+import type { ReadContext, SourceEvent } from '../../src/source/connector.js';
+import { noticeOf, pagesOf } from '../../src/source/events.js';
+import type { Transport } from '../../src/source/http/transport.js';
+import { readCheck, type Check, type Session } from '../../src/source/session.js';
+import { idOf, listOf, objectOf, readEach, type Fields } from '../../src/source/values.js';
+import { ConnectorError, UsageError } from '../../src/support/errors.js';
+import { homerooms, masterSchedule } from './map-classes.js';
+import { People } from './map-people.js';
+import { courseOf, DISTRICT, orgOf, sessionsOf, type Mapping } from './map.js';
+import { NativeApi } from './native-api.js';
+import type { Settings } from './schema.js';
+
+function schoolCode(row: Fields): string {
+  return /^\d+$/.test(idOf(row.SchoolCode)) ? idOf(row.SchoolCode) : '';
+}
+
+function listsOf(school: Fields): string[] {
+  return school.ScheduleType === 'Elementary' ? ['teachers'] : ['sections', 'classes'];
+}
+
+/** Aeries' list also holds the district and placeholders, which it does not mark; those have no terms. */
+function chooseSchools(rows: unknown[], { settings, events }: Mapping): Fields[] {
+  const all = readEach('orgs', rows, events, schoolCode, (row, code) => (code === DISTRICT ? undefined : row));
+  all.sort((a, b) => Number(a.SchoolCode) - Number(b.SchoolCode));
+  if (!settings.schools) {
+    const active = all.filter((row) => !idOf(row.InactiveStatusCode).trim());
+    const termless = active.filter((row) => listOf(row.Terms).length === 0);
+    events.push(...noticeOf('orgs', 'Not read, for want of terms', 'school', termless.map(schoolCode)));
+    return active.filter((row) => !termless.includes(row));
+  }
+  const wanted = settings.schools.map((code) => code.replace(/^0+(?=\d)/, ''));
+  const unknown = wanted.filter((code) => !all.some((row) => schoolCode(row) === code));
+  if (unknown.length === 0) return all.filter((row) => wanted.includes(schoolCode(row)));
+  const fix = `Correct source.schools. The codes in Aeries are ${all.map(schoolCode).join(', ')}.`;
+  throw new UsageError('source-unknown-school', `Aeries has no school ${unknown.join(', ')}.`, fix);
+}
+
+async function fetchSchool(
+  api: NativeApi,
+  school: Fields,
+): Promise<{ students: unknown[]; lists: unknown[][]; notices: SourceEvent[] }> {
+  const code = schoolCode(school);
+  const listed = listsOf(school).map((name) => api.list(`schools/${code}/${name}`));
+  const [{ rows: students, notices }, ...lists] = await Promise.all([api.students(code), ...listed]);
+  if (students.length === 0 && lists[1]?.length) {
+    const message = `Aeries lists classes with students at school ${code}, but gives none of its students.`;
+    throw new ConnectorError(
+      'source-incomplete',
+      message,
+      'Run again. If it repeats, check the Student Data permission.',
+    );
+  }
+  return { students, lists, notices };
+}
+
+async function* read(api: NativeApi, mapping: Mapping): AsyncIterable<SourceEvent> {
+  const { events } = mapping;
+  await api.checkYear();
+  const schoolRows = await api.list('schools');
+  const [courseRows, staff] = await Promise.all([api.list('courses'), api.list('staff')]);
+  const schools = chooseSchools(schoolRows, mapping);
+  const district = schoolRows.map(objectOf).find((row) => schoolCode(row) === DISTRICT) ?? {
+    SchoolCode: 0,
+    Name: 'District',
+  };
+  yield* pagesOf('orgs', readEach('orgs', [district, ...schools], events, schoolCode, orgOf));
+
+  const courses = readEach(
+    'courses',
+    courseRows,
+    events,
+    (row) => idOf(row.ID),
+    (row, id) => courseOf(mapping, row, id),
+  );
+  const titles = new Map(courses.map(({ id, title }) => [id, title]));
+  const [taught, madeUp] = [new Set<string>(), new Set<string>()];
+  const people = new People(mapping, staff, schools.map(schoolCode));
+  let coming: ReturnType<typeof fetchSchool> | undefined;
+  for (const [index, row] of schools.entries()) {
+    const current = coming ?? fetchSchool(api, row);
+    const next = schools[index + 1];
+    coming = next && fetchSchool(api, next);
+    // Its failure counts when its turn comes.
+    coming?.catch(() => {});
+    const {
+      students,
+      lists: [first = [], second],
+      notices,
+    } = await current;
+    const code = schoolCode(row);
+    const sessions = sessionsOf(mapping, code, row);
+    const school = {
+      ...mapping,
+      code,
+      sessionIds: new Set(sessions.map(({ id }) => id)),
+      students: People.present(students),
+    };
+    const { classes, enrollments } = second ? masterSchedule(school, first, second, titles) : homerooms(school, first);
+    for (const { courseId = '' } of classes) (second ? taught : madeUp).add(courseId);
+    yield* notices;
+    yield* pagesOf('sessions', sessions);
+    yield* pagesOf('classes', classes);
+    yield* pagesOf('enrollments', people.addSchool(code, students, enrollments));
+  }
+  yield* pagesOf(
+    'courses',
+    courses.filter(({ id }) => taught.has(id)),
+  );
+  yield* pagesOf(
+    'courses',
+    [...madeUp].map((id) => ({ id, code: id, title: 'Homeroom', orgId: DISTRICT })),
+  );
+  yield* pagesOf('users', people.users());
+  yield* events;
+}
+
+/** Each permission is tried once, at the first school that needs it. */
+function* checks(api: NativeApi, mapping: Mapping): Iterable<Check> {
+  let schools: Fields[] = [];
+  yield { name: 'SIS school year', essential: true, run: () => api.checkYear() };
+  yield {
+    ...readCheck('schools', async () => (schools = chooseSchools(await api.list('schools'), mapping))),
+    essential: true,
+  };
+  for (const name of ['courses', 'staff']) yield readCheck(name, () => api.list(name));
+  const [first] = schools;
+  if (first)
+    yield readCheck('students', () => api.studentPage(schoolCode(first), 1, { offset: 0, wanted: () => true }));
+  for (const name of new Set(schools.flatMap(listsOf))) {
+    const school = schools.find((row) => listsOf(row).includes(name)) ?? {};
+    yield readCheck(name, () => api.list(`schools/${schoolCode(school)}/${name}`));
+  }
+}
+
+export function nativeSession(settings: Settings, transport: Transport, { schoolYear, today }: ReadContext): Session {
+  const api = new NativeApi(settings, transport, schoolYear ?? schoolYearOf(today));
+  const mapping = { settings, year: api.year, today, events: [] };
+  return { read: () => read(api, mapping), checks: () => checks(api, mapping) };
+}
