@@ -7,7 +7,7 @@ import { idOf, listOf, objectOf, readEach, type Fields } from '../../src/source/
 import { ConnectorError, UsageError } from '../../src/support/errors.js';
 import { homerooms, masterSchedule } from './map-classes.js';
 import { People } from './map-people.js';
-import { courseOf, DISTRICT, orgOf, sessionsOf, type Mapping } from './map.js';
+import { courseOf, DISTRICT, orgOf, sessionsOf, studentId, type Mapping } from './map.js';
 import { NativeApi } from './native-api.js';
 import type { Settings } from './schema.js';
 
@@ -51,6 +51,10 @@ async function fetchSchool(
       'Run again. If it repeats, check the Student Data permission.',
     );
   }
+  const known = new Set(students.map((row) => studentId(objectOf(row).StudentID)));
+  const seated = new Set(lists[1]?.map((row) => studentId(objectOf(row).StudentID)));
+  const unknown = [...seated].filter((id) => id && !known.has(id));
+  notices.push(...noticeOf('users', `In classes at school ${code}, but not among its students`, 'student', unknown));
   return { students, lists, notices };
 }
 

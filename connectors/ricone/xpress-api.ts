@@ -1,6 +1,6 @@
 import type { SourceKind } from '../../src/roster/records.js';
 import { Client } from '../../src/source/http/client.js';
-import { answered, BadReply, Transient } from '../../src/source/http/failures.js';
+import { answered, BadReply } from '../../src/source/http/failures.js';
 import { countHeader, type Reply } from '../../src/source/http/reply.js';
 import type { Transport } from '../../src/source/http/transport.js';
 import { readWhole, type Step } from '../../src/source/paging/collection.js';
@@ -39,7 +39,7 @@ function rowsOf(json: unknown, plural: string, what: string): unknown[] {
 function explain({ status, body, url }: Reply, what: string): ConnectorError | undefined {
   if (status === 200 && body.length === 0) {
     const fix = "The district's field filters may hide everything from this application: ask your RIC to check them.";
-    return new Transient('source-bad-reply', `RIC One's reply for ${what} is empty.`, fix);
+    return new BadReply(what, 'is empty', fix);
   }
   if (status !== 403 || !url.searchParams.has('getUsers')) return undefined;
   const fix = 'Ask your RIC to set up account provisioning, or choose another source.username.';

@@ -51,7 +51,7 @@ export function skywardAuth(given: Settings, transport: Transport, root: string,
         return token;
       } catch (error) {
         const isWrongForm =
-          error instanceof Refusal || (error instanceof ConnectorError && error.code === 'source-token-address');
+          error instanceof Refusal || (error instanceof ConnectorError && error.code === 'source-bad-reply');
         if (!isWrongForm) throw error;
         failures.push(error);
       }

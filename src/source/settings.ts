@@ -4,7 +4,7 @@ import { filePath } from '../support/settings.js';
 /** What is wrong with some settings taken together: the key to blame, and the rest of a sentence about it. */
 export type Complaint = [key: string, message: string];
 
-export function isLoopback(url: URL): boolean {
+function isLoopback(url: URL): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
 }
 

@@ -167,6 +167,12 @@ describe('native', () => {
     expect(enrollments).toHaveLength(roster.enrollments.length);
   });
 
+  test('a student who is only in class rows is reported', async () => {
+    const { read, students, number } = await native();
+    students.shift();
+    expect((await read()).findings[0].message).toMatch(`not among its students: 1 student (STU_${number})`);
+  });
+
   test('a missing permission, or a school whose students are not found, fails', async () => {
     const { fake, read } = await native();
     refuse(fake, '/sections', 401);

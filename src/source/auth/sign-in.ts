@@ -1,10 +1,10 @@
 import { registerSecret } from '../../support/redact.js';
-import { answered, isTransientStatus, Refusal, shown, Transient } from '../http/failures.js';
+import { answered, isTransientStatus, Refusal, refusal, shown } from '../http/failures.js';
 import { jsonOf, opening, type Reply } from '../http/reply.js';
 import type { Exchange, Transport } from '../http/transport.js';
 import { objectOf, type Fields } from '../values.js';
 
-export const SIGN_IN = 'the sign-in';
+const SIGN_IN = 'the sign-in';
 
 export interface SignIn {
   url: URL;
@@ -27,6 +27,7 @@ export function noToken({ url, addressFix }: Pick<SignIn, 'url' | 'addressFix'>)
 
 function refused(reply: Reply, { url, credentialsFix, addressFix }: SignIn): Refusal {
   const { status } = reply;
+  if (status === 407) return refusal(status, SIGN_IN, url, credentialsFix);
   // Only OAuth's own codes are repeated, since a description can echo the secret.
   const reason = /"(invalid_(?:client|grant|request|scope)|unauthorized_client|unsupported_grant_type)"/.exec(
     opening(reply),
@@ -45,11 +46,6 @@ export function signIn(transport: Transport, request: SignIn): Promise<Fields> {
     const reply = await transport.send(SIGN_IN, request.url, request.exchange);
     if (isTransientStatus(reply.status)) throw transport.busy(reply, SIGN_IN);
     if (reply.status >= 300) throw refused(reply, request);
-    try {
-      return objectOf(jsonOf(reply, SIGN_IN));
-    } catch (error) {
-      if (!(error instanceof Transient)) throw error;
-      throw new Transient('source-token-address', error.message, request.addressFix);
-    }
+    return objectOf(jsonOf(reply, SIGN_IN, request.addressFix));
   });
 }

@@ -10,8 +10,11 @@ export class Transient extends ConnectorError {}
 
 /** A reply that claims success and is not what was asked for. */
 export class BadReply extends Transient {
-  constructor(what: string, fault: string) {
-    const fix = `Check that source.url is the API's address and not a sign-in page. ${TRY_LATER}`;
+  constructor(
+    what: string,
+    fault: string,
+    fix = `Check that source.url is the API's address and not a sign-in page. ${TRY_LATER}`,
+  ) {
     super('source-bad-reply', `The SIS's reply for ${what} ${fault}.`, fix);
   }
 }
@@ -71,6 +74,7 @@ export function refusal(status: number, what: string, url: URL, credentials: str
     401: ['source-unauthorized', credentials],
     403: ['source-forbidden', `Ask the SIS's administrator to let this application read ${what}. ${credentials}`],
     404: ['source-not-found', 'Check source.url against the address that the SIS shows for its API.'],
+    407: ['source-proxy', 'The proxy wants a sign-in: write HTTPS_PROXY as http://USER:PASSWORD@HOST:PORT.'],
   };
   const [code, fix] = known[status] ?? ['source-refused', 'Check source.url, and try a lower source.pageSize.'];
   return new Refusal(status, code, answered(status, what, url), fix);

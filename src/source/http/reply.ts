@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import { decodeText, formatNumber } from '../../support/text.js';
 import { BadReply, tooLarge } from './failures.js';
@@ -42,18 +42,24 @@ export function opening({ body }: Reply): string {
   return body.toString('utf8', 0, 2000);
 }
 
+function decode(body: Buffer): string {
+  // Enrollments are nearly always ASCII, which is copied several times faster than UTF-8 is decoded.
+  if (isAscii(body)) return body.toString('latin1');
+  return isUtf8(body) ? body.toString('utf8', body[0] === 0xef ? 3 : 0) : decodeText(body);
+}
+
 /** A reply's JSON, or undefined for status 204. */
-export function jsonOf(reply: Reply, what: string): unknown {
+export function jsonOf(reply: Reply, what: string, fix?: string): unknown {
   const { status, body } = reply;
   if (status === 204) return undefined;
-  if (/^\s*</.test(opening(reply))) throw new BadReply(what, 'is a web page or XML, not JSON');
-  if (body.length === 0) throw new BadReply(what, 'is empty');
+  if (/^\s*</.test(opening(reply))) throw new BadReply(what, 'is a web page or XML, not JSON', fix);
+  if (body.length === 0) throw new BadReply(what, 'is empty', fix);
   checkShape(body, what);
   try {
-    return JSON.parse(isUtf8(body) ? body.toString('utf8', body[0] === 0xef ? 3 : 0) : decodeText(body));
+    return JSON.parse(decode(body));
   } catch {
     // The parser's own message quotes the body.
-    throw new BadReply(what, 'is cut short, or is not JSON');
+    throw new BadReply(what, 'is cut short, or is not JSON', fix);
   }
 }
 
