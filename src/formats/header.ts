@@ -6,6 +6,8 @@ import { FileError } from './input-file.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LINES_SEARCHED = 50;
+/** Columns that people keep for themselves, which are never a mistyped name. */
+const FOR_NOTES = /^(note|comment|remark)s?$/;
 
 export interface WantedColumns {
   columns: readonly string[];
@@ -58,9 +60,11 @@ export function readHeader(file: string, start: string, wanted: WantedColumns): 
     throw new FileError(start.trim() ? 'header-missing' : 'file-empty', { file }, reason, fix);
   }
   const { line, cells, names } = header;
-  const unknown = cells.filter((cell, index) => cell.trim() && !names[index]).map((cell) => cell.trim());
+  const unknown = cells
+    .filter((cell, index) => cell.trim() && !names[index] && !FOR_NOTES.test(plainName(cell)))
+    .map((cell) => cell.trim());
   if (wanted.refuseUnknown && unknown[0]) {
-    const fix = `Did you mean "${nearest(unknown[0], wanted.columns)[0]}"? Rename or remove the column. ${listing}`;
+    const fix = `Did you mean "${nearest(unknown[0], wanted.columns)[0]}"? Rename or remove the column; one named Notes is ignored. ${listing}`;
     throw new FileError('column-unknown', { file, line }, `"${unknown[0]}" is not a known column.`, fix);
   }
   const repeated = names.find((name, index) => name && names.indexOf(name) < index);

@@ -98,6 +98,7 @@ function rowReader(file: string, header: Header, start: string, options: SheetOp
     for (const { name, index, isId } of places) {
       const value = (values[name] = index < 0 ? '' : clean(cells[index]));
       if (isId && isRoundedNumber(value)) throw roundedId({ file, line, column: name }, value);
+      if (isId && options.typed && /^\d{5,}\.0+$/.test(value)) fault ??= `${name} is ${value}, a number with decimals.`;
       if (isFormulaError(value)) fault ??= `${name} holds the spreadsheet error ${value}.`;
     }
     return { line, values, fault, endsIn: row.unfinished ? header.names[cells.length - 1] : undefined };
