@@ -5,14 +5,15 @@ export type Kind = SourceKind | 'classResources' | 'courseResources' | 'membersh
 
 /** What is stored of a source's records. `userIds` is not: templates have read it by then. */
 export const SOURCE_FIELDS: { [K in SourceKind]: (keyof SourceRecords[K] & string)[] } = {
-  orgs: ['id', 'name', 'type', 'identifier', 'parentId', 'address1', 'address2', 'city', 'state', 'postCode'],
+  // prettier-ignore
+  orgs: ['id', 'name', 'type', 'identifier', 'parentId', 'address1', 'address2', 'city', 'state', 'postCode', 'legacyCode'],
   sessions: ['id', 'title', 'type', 'startDate', 'endDate', 'parentId', 'schoolYear'],
   courses: ['id', 'title', 'code', 'orgId', 'schoolYearId', 'grades', 'subjects', 'subjectCodes', 'resourceIds'],
   // prettier-ignore
   classes: ['id', 'title', 'code', 'type', 'location', 'courseId', 'schoolId', 'termIds', 'grades', 'subjects', 'subjectCodes', 'periods', 'resourceIds'],
   // prettier-ignore
-  users: ['id', 'enabled', 'role', 'orgIds', 'username', 'givenName', 'familyName', 'middleName', 'identifier', 'email', 'grades', 'federatedId'],
-  enrollments: ['id', 'classId', 'schoolId', 'userId', 'role', 'primary', 'beginDate', 'endDate'],
+  users: ['id', 'enabled', 'role', 'orgIds', 'username', 'givenName', 'familyName', 'middleName', 'identifier', 'email', 'grades', 'federatedId', 'legacyCode'],
+  enrollments: ['id', 'classId', 'schoolId', 'userId', 'role', 'primary', 'beginDate', 'endDate', 'legacyCode'],
   resources: ['id', 'vendorResourceId', 'title', 'vendorId', 'applicationId'],
 };
 

@@ -3,7 +3,13 @@
  * that makes no sense stays as the source wrote it, and the checks report it. End dates are exclusive.
  */
 
-export interface Org {
+/** Read from legacy files, a record may need a prefix to make its id unique. */
+interface Prefixable {
+  /** The code without that prefix, which legacy files are written with. Empty if the id is the code. */
+  legacyCode?: string;
+}
+
+export interface Org extends Prefixable {
   id: string;
   name: string;
   /** `school` or `district`; other types are left out of the upload. */
@@ -58,7 +64,7 @@ export interface Class {
   resourceIds: string[];
 }
 
-export interface User {
+export interface User extends Prefixable {
   id: string;
   /** `true` or `false`; empty means enabled. */
   enabled: string;
@@ -80,7 +86,7 @@ export interface User {
   federatedId: string;
 }
 
-export interface Enrollment {
+export interface Enrollment extends Prefixable {
   id: string;
   classId: string;
   schoolId: string;

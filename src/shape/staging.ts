@@ -22,7 +22,7 @@ type Value = string | string[] | undefined;
 /** How a field's value is stored. Ids are never altered, and a list's items can't hold its separator. */
 function readerOf(field: string): (value: Value) => string {
   const isText = ['federatedId', 'vendorId', 'vendorResourceId'].includes(field);
-  if (/^id$|Id$/.test(field) && !isText) return (id) => (id as string | undefined) ?? '';
+  if (/^(id|legacyCode)$|Id$/.test(field) && !isText) return (id) => (id as string | undefined) ?? '';
   if (field.endsWith('Ids')) return (ids) => [...new Set(ids)].filter(Boolean).join(',');
   return (value) => {
     if (value === undefined || value === '') return '';

@@ -1,0 +1,44 @@
+import { readState } from '../../run/state.js';
+import type { RunSummary } from '../../run/summary.js';
+import { EXIT } from '../../support/errors.js';
+import { formatNumber } from '../../support/text.js';
+import { loadDistrict, type CommonOptions } from '../district.js';
+import { print, printJson, table } from '../output.js';
+import { runJson } from '../run-text.js';
+
+function remarks(run: RunSummary, baseline: string | undefined): string {
+  return [
+    baseline && (baseline === 'real' ? 'baseline' : `${baseline} baseline`),
+    run.dry && 'preview',
+    run.basedOn && `${run.command} of ${run.basedOn}`,
+    run.review && `${run.review.action.replace('-', ' ')} by ${run.review.by}`,
+    run.outcome === 'held' && !run.dry && (run.supersededBy ? 'superseded' : 'waiting for you'),
+    run.error?.code,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+export async function historyCommand(options: CommonOptions & { limit: number }): Promise<number> {
+  const { stateDir } = await loadDistrict(options);
+  const runs = readState(stateDir, (state) => {
+    const baselines = new Map(state.baselines().map(({ run, status }) => [run, status]));
+    return state.runs({ limit: options.limit }).map((run) => ({ run, baseline: baselines.get(run.id) }));
+  });
+  const rows = runs.map(({ run, baseline }) => {
+    const counts = (['students', 'staff', 'classes'] as const).map((what) =>
+      run.counts ? formatNumber(run.counts[what]) : '',
+    );
+    return [run.id, run.today, run.outcome, ...counts, remarks(run, baseline)];
+  });
+  if (options.json) printJson(runs.map(({ run, baseline }) => ({ ...runJson(run), baseline })));
+  else if (rows.length === 0) print('There has been no run yet. Start with "connector run --dry".');
+  else
+    print(
+      table(
+        [['Run', 'Day', 'Outcome', 'Students', 'Staff', 'Classes', ''], ...rows],
+        (column) => column > 2 && column < 6,
+      ),
+    );
+  return EXIT.done;
+}

@@ -1,0 +1,39 @@
+import { RunReport } from '../../run/report.js';
+import { readState } from '../../run/state.js';
+import { CHANGE_KINDS, type RunSummary } from '../../run/summary.js';
+import { EXIT } from '../../support/errors.js';
+import { loadDistrict, type CommonOptions } from '../district.js';
+import { print, printJson } from '../output.js';
+import { runJson, runText } from '../run-text.js';
+
+/** The summary has a few examples of each thing; the report has them all. */
+function withLists(run: RunSummary, report: RunReport, limit: number): RunSummary {
+  return {
+    ...run,
+    files: run.files.map((file) => ({
+      ...file,
+      examples: CHANGE_KINDS.flatMap((change) => [...report.changes({ file: file.file, change }, { limit })]),
+    })),
+    findings: run.findings.map((group) => ({
+      ...group,
+      examples: [...report.findings({ code: group.code }, { limit })],
+    })),
+  };
+}
+
+export async function showCommand(id: string | undefined, options: CommonOptions & { limit: number }): Promise<number> {
+  const { stateDir } = await loadDistrict(options);
+  const run = readState(stateDir, (state) => {
+    // A waiting hold is what "approve" would send, so it is what there is to review.
+    const found = (id === undefined && state.pendingHold()) || state.findRun(id);
+    const report = found.files.length > 0 ? RunReport.open(state.fileOf(found.id, 'report')) : undefined;
+    try {
+      return report ? withLists(found, report, options.limit) : found;
+    } finally {
+      report?.close();
+    }
+  });
+  if (options.json) printJson(runJson(run));
+  else print(runText(run));
+  return EXIT.done;
+}

@@ -1,0 +1,121 @@
+import { schoolYearName } from '../calendar/school-years.js';
+import { NOUNS } from '../roster/kinds.js';
+import { describeChange } from '../run/report.js';
+import {
+  CHANGE_KINDS,
+  exitCodeOf,
+  type Change,
+  type Finding,
+  type FindingGroup,
+  type RunSummary,
+} from '../run/summary.js';
+import { verdictOf } from '../run/verdict.js';
+import { count, formatNumber } from '../support/text.js';
+import { print, printAside, printJson, table } from './output.js';
+
+const COUNTED = ['added', 'changed', 'unchanged', 'skipped', 'deleted', 'total'] as const;
+const OUTCOME_WORDS: Partial<Record<Finding['outcome'], string>> = {
+  skipped: 'not sent',
+  carried: 'sent as last delivered',
+};
+
+function section(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
+}
+
+function andMore(shown: number, total: number): string[] {
+  return total > shown ? [`… and ${formatNumber(total - shown)} more`] : [];
+}
+
+function named({ kind, id, name, school }: Change | Finding): string {
+  return `${name || NOUNS[kind][0]} (${[school !== name && school, id].filter(Boolean).join(', ')})`;
+}
+
+function fileTable({ files }: RunSummary): string[] {
+  if (files.length === 0) return [];
+  const heads = COUNTED.map((word) => word.replace(/^./, (letter) => letter.toUpperCase()));
+  const rows = files
+    .filter(({ total, deleted, skipped }) => total + deleted + skipped > 0)
+    .map((file) => [file.file, ...COUNTED.map((word) => formatNumber(file[word]))]);
+  return ['', table([['File', ...heads], ...rows], (column) => column > 0)];
+}
+
+function changeLines(file: RunSummary['files'][number]): string[] {
+  return CHANGE_KINDS.flatMap((kind) => {
+    const changes = file.examples.filter(({ change }) => change === kind);
+    const lines = changes.map((change) => [named(change), describeChange(change)].filter(Boolean).join(': '));
+    const more = kind === 'carried' || lines.length === 0 ? [] : andMore(lines.length, file[kind]);
+    return [...lines, ...more].map((line) => `${kind.padEnd(8)} ${line}`);
+  });
+}
+
+function findingLines({ severity, message, code, count: amount, dependants, examples, fix }: FindingGroup): string[] {
+  const example = (finding: Finding): string =>
+    [
+      finding.id && named(finding),
+      [finding.detail, severity === 'error' && OUTCOME_WORDS[finding.outcome]].filter(Boolean).join('; '),
+    ]
+      .filter(Boolean)
+      .join(': ');
+  const followers =
+    dependants > 0 ? [`Left out with ${amount === 1 ? 'it' : 'them'}: ${count(dependants, 'dependent record')}.`] : [];
+  const body = [...examples.map(example), ...andMore(examples.length, amount), ...followers, `Fix: ${fix}`];
+  return [`${severity}: ${message} (${formatNumber(amount)}) [${code}]`, ...body.map((line) => `  ${line}`)];
+}
+
+function productLines({ products }: RunSummary): string[] {
+  if (!products) return [];
+  const linked = products.products.map(({ id, title, classes }) => `${title} (${id}): ${count(classes, 'class')}`);
+  return [
+    ...linked,
+    ...(products.classesWithoutProduct > 0
+      ? [`No product, so hidden from students: ${count(products.classesWithoutProduct, 'class')}`]
+      : []),
+  ];
+}
+
+function footnotes({ notes, delivery, review }: RunSummary): string[] {
+  const lines = [...notes, ...(delivery ? [`Sent to ${delivery.location}.`, ...delivery.notes] : [])];
+  if (review) lines.push(`Reviewed by ${review.by} at ${review.at}: ${review.action.replace('-', ' ')}.`);
+  return lines.length > 0 ? ['', ...lines] : [];
+}
+
+/** The verdict comes last, where a terminal leaves the eye. */
+export function verdictText(run: RunSummary): string {
+  const { headline, next } = verdictOf(run);
+  return next ? `${headline}\nWhat to do: ${next}` : headline;
+}
+
+/** `brief` leaves out the named changes. */
+export function runText(run: RunSummary, { brief = false } = {}): string {
+  const year = run.schoolYear ? `, school year ${schoolYearName(run.schoolYear)}` : '';
+  return [
+    `${run.district}: ${run.dry ? 'preview' : 'run'} ${run.id}${run.asOf ? ` as of ${run.today}` : ''}${year}`,
+    ...fileTable(run),
+    ...(brief ? [] : run.files.flatMap((file) => section(file.file, changeLines(file)))),
+    ...section('Products', productLines(run)),
+    ...section('Findings', run.findings.flatMap(findingLines)),
+    ...section('What this upload means', run.consequences),
+    ...section(
+      run.dry || run.outcome === 'paused' ? 'Why it would be held' : 'Why it was held',
+      run.holds.map(({ message }) => message),
+    ),
+    ...footnotes(run),
+    '',
+    verdictText(run),
+  ].join('\n');
+}
+
+/** A run as `--json` gives it. */
+export function runJson(run: RunSummary): object {
+  return { ...run, ...verdictOf(run), exitCode: exitCodeOf(run) };
+}
+
+/** Prints how a run ended, and returns its exit status. A failure goes to standard error. */
+export function printRun(run: RunSummary, { json = false, brief = false }): number {
+  if (json) printJson(runJson(run));
+  else if (run.outcome !== 'failed') print(runText(run, { brief }));
+  else if (run.files.length > 0) print(runText(run, { brief: true }).replace(verdictText(run), '').trimEnd());
+  if (run.outcome === 'failed') printAside(verdictText(run));
+  return exitCodeOf(run);
+}

@@ -1,0 +1,49 @@
+import { readdirSync, rmSync } from 'node:fs';
+import { daysBetween, type Day } from '../calendar/dates.js';
+import type { RUN_FILES, State } from './state.js';
+import type { RunSummary } from './summary.js';
+
+/** Previews are many and of passing interest. */
+const PREVIEW_DAYS = 7;
+
+export function wasSent(run: RunSummary): boolean {
+  return run.outcome === 'delivered' || run.outcome === 'adopted' || run.deliveryUnknown === true;
+}
+
+function forgetNames(run: RunSummary): RunSummary {
+  const bare = <T extends object>(groups: T[]): T[] => groups.map((group) => ({ ...group, examples: [] }));
+  return { ...run, files: bare(run.files), findings: bare(run.findings) };
+}
+
+/** Removes what no command needs any more. A baseline, a waiting hold and an approved rehearsal are never pruned. */
+export function pruneArchive(state: State, archiveDays: number, today: Day): void {
+  const baselines = state.baselines().map(({ run }) => run);
+  const [held, rehearsal, explained, last] = [
+    state.pendingHold(),
+    state.approvedRollover(),
+    state.latestWithRoster(),
+    state.runs({ limit: 1 })[0],
+  ];
+  const folders = JSON.stringify(readdirSync(state.runFolder('')));
+  for (const run of state.runs({ where: 'id IN (SELECT value FROM json_each(:folders))', params: { folders } })) {
+    const isAny = (...others: (RunSummary | undefined)[]): boolean =>
+      baselines.includes(run.id) || others.some((other) => other?.id === run.id);
+    const age = daysBetween((run.delivery?.at ?? run.startedAt).slice(0, 10), today);
+    if (age > (run.dry && !run.asOf ? PREVIEW_DAYS : archiveDays) && !isAny(held, rehearsal, explained)) {
+      state.save(forgetNames(run));
+      rmSync(state.runFolder(run.id), { recursive: true, force: true });
+      continue;
+    }
+    const keep: Record<keyof typeof RUN_FILES, boolean> = {
+      report: true,
+      upload: wasSent(run) || (isAny(held, last) && run.outcome !== 'rejected'),
+      roster: isAny(held, explained),
+      pull: run.id === held?.id,
+      merged: false,
+      loose: false,
+    };
+    for (const file of Object.keys(keep) as (keyof typeof keep)[]) {
+      if (!keep[file]) rmSync(state.fileOf(run.id, file), { recursive: true, force: true });
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import type { Config } from '../config/schema.js';
+import type { Database } from '../roster/database.js';
+import { NOUNS, REQUIRED_KINDS } from '../roster/kinds.js';
+import { Staging } from '../shape/staging.js';
+import type { NormaliseSettings } from '../shape/normalise.js';
+import type { SourceEvent } from '../source/connector.js';
+import { ConnectorError } from '../support/errors.js';
+import { redact } from '../support/redact.js';
+import { revealSecrets } from '../support/secret.js';
+import type { Job } from './job.js';
+
+/** Tells one SIS from another. An address keeps neither its credentials nor its query, which may hold some. */
+export async function sourceIdentity({ source: { connector, settings } }: Config): Promise<string> {
+  const identity =
+    connector.identity?.(await revealSecrets(settings)) ??
+    (typeof settings.url === 'string' ? settings.url : connector.id);
+  return redact(identity.replace(/\/\/[^/]*@/, '//').replace(/\/*(\?.*)?$/, ''));
+}
+
+/** Stages a source's records in the run's folder. Only a source that ends without an error has given them all. */
+export async function stage(
+  job: Job,
+  events: AsyncIterable<SourceEvent>,
+  settings: NormaliseSettings,
+  finish?: (staging: Staging) => void,
+): Promise<void> {
+  const staging = new Staging(job.state.fileOf(job.summary.id, 'pull'), settings);
+  try {
+    let records = 0;
+    for await (const event of events) {
+      job.signal.throwIfAborted();
+      staging.take(event);
+      if (event.type !== 'page') continue;
+      records += event.records.length;
+      job.surroundings.onProgress?.({ run: job.summary.id, type: 'read', records });
+    }
+    finish?.(staging);
+  } finally {
+    staging.close();
+  }
+}
+
+/** The kinds that an upload needs and a roster has none of, in words; empty if it has them all. */
+export function missingKinds(roster: Database, from: (kind: string) => string): string {
+  return REQUIRED_KINDS.filter((kind) => !roster.any(from(kind)))
+    .map((kind) => `no ${NOUNS[kind][1]}`)
+    .join(', ');
+}
+
+export function emptySource(missing: string): ConnectorError {
+  const fix =
+    'Check that the SIS shares this year\'s data with connector; "connector doctor" tests each endpoint. Between school years, set guard.pause.';
+  return new ConnectorError(
+    'empty-source',
+    `The source returned ${missing}, and EasyBridge needs rows in every file.`,
+    fix,
+  );
+}

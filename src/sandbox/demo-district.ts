@@ -1,0 +1,97 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { dayIn } from '../calendar/dates.js';
+import type { User } from '../roster/records.js';
+import { inventDistrict, type District, type Indexed } from './district.js';
+import { startPracticeSftp, type PracticeSftp } from './sftp.js';
+import { startPracticeSis, type PracticeSis } from './sis.js';
+
+const TIME_ZONE = 'America/Chicago';
+
+export interface DemoDistrict {
+  configFile: string;
+  /** The folder that stands in for EasyBridge's. */
+  inbox: string;
+  sis: PracticeSis;
+  sftp: PracticeSftp;
+  district: District;
+  close(): Promise<void>;
+}
+
+function without<T>(records: Indexed<T>, isGone: (record: T) => boolean): Indexed<T> {
+  const kept = Uint32Array.from({ length: records.count }, (_, index) => index).filter(
+    (index) => !isGone(records.at(index)),
+  );
+  return { count: kept.length, at: (index) => records.at(kept[index] ?? 0) };
+}
+
+/** The district as a SIS gives it that leaves out some students, and their enrollments. */
+export function withoutStudents(district: District, isGone: (student: User) => boolean): District {
+  const gone = new Set<string>();
+  const users = without(
+    district.users,
+    (user) => user.role === 'student' && isGone(user) && Boolean(gone.add(user.id)),
+  );
+  return { ...district, users, enrollments: without(district.enrollments, ({ userId }) => gone.has(userId)) };
+}
+
+/** A bad night: the SIS returns no students for its first middle school. */
+export function withEmptySchool(district: District): District {
+  const orgs = Array.from({ length: district.orgs.count }, (_, index) => district.orgs.at(index));
+  const school = orgs.find(({ name }) => name.includes('Middle'));
+  return withoutStudents(district, ({ orgIds }) => orgIds.includes(school?.id ?? ''));
+}
+
+function configText(sis: PracticeSis, sftp: PracticeSftp): string {
+  return `# An invented district, on practice servers that last as long as "connector demo --serve" runs.
+name: Maple Falls (invented)
+timezone: ${TIME_ZONE}
+stateDir: state
+
+source:
+  type: oneroster
+  url: ${sis.url}
+  auth: oauth2
+  tokenUrl: ${sis.tokenUrl}
+  consumerKey: ${sis.consumerKey}
+  consumerSecret: { file: sis-secret }
+
+products:
+  - id: "1000001"
+    title: Practice Mathematics
+    classes: { subject: [Math*] }
+  - id: "1000002"
+    title: Practice Library
+    courses: { title: ["*"] }
+
+destination:
+  type: sftp
+  host: ${sftp.host}
+  port: ${sftp.port}
+  username: ${sftp.username}
+  password: { file: sftp-password }
+  hostKey: ${sftp.hostKey}
+`;
+}
+
+/** Starts a practice SIS and SFTP server for an invented district, and writes its configuration into a folder. */
+export async function startDemoDistrict(folder: string, students: number): Promise<DemoDistrict> {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const district = inventDistrict({ students, today: dayIn(TIME_ZONE, new Date()), flaws: true });
+  const sis = await startPracticeSis({ roster: district, auth: 'oauth2' });
+  const sftp = await startPracticeSftp({ folder: join(folder, 'savvas') });
+  const files = {
+    'sis-secret': sis.consumerSecret,
+    'sftp-password': sftp.password,
+    'connector.yaml': configText(sis, sftp),
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text, { mode: 0o600 });
+  return {
+    configFile: join(folder, 'connector.yaml'),
+    inbox: join(folder, 'savvas', 'SIS'),
+    sis,
+    sftp,
+    district,
+    close: async () => void (await Promise.all([sis.close(), sftp.close()])),
+  };
+}
