@@ -142,7 +142,7 @@ export class ExportReader {
             reason: `${table.file}, line ${line}: ${result.reason}`,
           };
         } else if (result && id) {
-          result.id = id;
+          if (id !== code) Object.assign(result, { id, legacyCode: code });
           records.push(result);
         }
       }

@@ -70,6 +70,7 @@ describe('codes that stand in two files', () => {
     const roster = await read(mapFiles(LEGACY, (name, text) => [name, text.replaceAll('"d1"', '"0042"')]));
     expect(ids(roster.enrollments)).toEqual(['staff-1', 'staff-2', '1', '2']);
     expect(ids(roster.orgs)).toEqual(['district-0042', '0042', '0043']);
+    expect([roster.orgs[0].legacyCode, roster.enrollments[0].legacyCode]).toEqual(['0042', '1']);
     expect(roster.orgs[1].parentId).toBe('district-0042');
   });
 

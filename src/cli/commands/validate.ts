@@ -24,7 +24,7 @@ function describe({ path, format, valid, errors, warnings, rows, findings }: Val
   return [...heading, ...findings.map(describeFinding), verdict].join('\n\n');
 }
 
-export async function validate(path: string, options: { json?: boolean }): Promise<number> {
+export async function validateCommand(path: string, options: { json?: boolean }): Promise<number> {
   const validation = await validateUpload(path);
   printResult(options, validation, describe);
   return validation.valid ? EXIT.done : EXIT.failed;
