@@ -33,4 +33,18 @@ export function declareSetupCommands(program: Command): void {
     async () => (await import('./commands/secret.js')).setSecret,
   );
   declare(secret, 'delete <name>', 'remove a secret', async () => (await import('./commands/secret.js')).deleteSecret);
+
+  const sso = program.command('sso').description('help with single sign-on');
+  declareReport(
+    sso,
+    'url <metadata-url>',
+    "print the district's login link",
+    async () => (await import('./commands/sso.js')).ssoUrl,
+  );
+  declareReport(
+    sso,
+    'check <file>',
+    'say why a captured SAML response would or would not log in',
+    async () => (await import('./commands/sso.js')).ssoCheck,
+  );
 }

@@ -7,9 +7,10 @@ import { faultsOf, keyAt, keysOf, missingKeys } from '../../src/cli/init/keys.js
 import { loadConfig } from '../../src/config/load.js';
 import { revealSecrets } from '../../src/support/secret.js';
 import { practice } from '../deliver/rig.js';
+import { CLI } from '../helpers/cli.js';
 import { tempFolder } from '../helpers/folders.js';
 import { lacks } from '../helpers/programs.js';
-import { connectorIn, MAIN, terminal } from './rig.js';
+import { connectorIn, terminal } from './rig.js';
 
 const sets = (...pairs: string[]) => pairs.flatMap((pair) => ['--set', pair]);
 const LOOPBACK = sets('destination.host=127.0.0.1');
@@ -95,7 +96,7 @@ test.each(Object.keys(registry))('what init asks about %s is enough for a valid 
 });
 
 describe.skipIf(lacks('tmux'))('on a terminal', () => {
-  const command = [process.execPath, MAIN, 'init', '--source', 'oneroster', ...LOOPBACK];
+  const command = [process.execPath, CLI, 'init', '--source', 'oneroster', ...LOOPBACK];
 
   async function upToHostKey(folder: string, port: number) {
     const person = terminal(folder, command);
@@ -127,6 +128,28 @@ describe.skipIf(lacks('tmux'))('on a terminal', () => {
     expect(await revealSecrets(destination)).toMatchObject({ password: 'hunter22' });
     expect('hostKey' in destination && destination.hostKey).toEqual(pinned && [login.hostKey]);
     expect(statSync(join(folder, 'secrets', 'connector-sftp-password')).mode & 0o777).toBe(0o600);
+  });
+
+  test('an address that only the whole source can judge is asked for again', async () => {
+    const folder = tempFolder();
+    const flags = sets('destination.type=folder', 'source.consumerKey={env: KEY}');
+    const person = terminal(folder, [
+      process.execPath,
+      CLI,
+      'init',
+      '--source',
+      'skyward',
+      '--timezone',
+      'UTC',
+      ...flags,
+    ]);
+    await person.answer('source.url', 'http://sis.example.org/ims/oneroster/v1p1', 'Enter');
+    await person.answer('source.consumerSecret', 'Enter');
+    await person.answer('Type or paste', 'hunter22', 'Enter');
+    await person.answer('source.url', 'https://127.0.0.1/ims/oneroster/v1p1', 'Enter');
+    await person.answer('destination.path', 'out', 'Enter');
+    expect([await person.exitStatus(), person.screen()]).toEqual([0, expect.stringContaining('is not encrypted')]);
+    expect((await load(folder)).source.settings.url).toMatch(/^https:/);
   });
 
   test('Ctrl-C at the last question leaves nothing', async () => {

@@ -1,10 +1,8 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
+import { CLI } from '../helpers/cli.js';
 import { tempFolder } from '../helpers/folders.js';
-
-export const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
 /** Runs a program in `folder`, which is also its home. It inherits no secret, display or D-Bus session. */
 export function runIn(folder: string, [program, ...args]: string[], { env = {}, input = '' } = {}) {
@@ -18,7 +16,7 @@ export function runIn(folder: string, [program, ...args]: string[], { env = {}, 
 }
 
 export function connectorIn(folder: string, args: string[], options?: Parameters<typeof runIn>[2]) {
-  return runIn(folder, [process.execPath, MAIN, ...args], options);
+  return runIn(folder, [process.execPath, CLI, ...args], options);
 }
 
 /** Starts a command on a real terminal, to be driven as a person would. */

@@ -2,9 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { practice } from '../deliver/rig.js';
+import { CLI } from '../helpers/cli.js';
 import { tempFolder } from '../helpers/folders.js';
 import { lacks } from '../helpers/programs.js';
-import { connectorIn, MAIN, runIn, terminal } from './rig.js';
+import { connectorIn, runIn, terminal } from './rig.js';
 
 /** Runs a script on a bus of its own, with a new, unlocked GNOME keyring in HOME. */
 function withKeyring(script: string) {
@@ -15,7 +16,7 @@ function withKeyring(script: string) {
       string:org.freedesktop.secrets >/dev/null 2>&1; do sleep 0.1; done
     node=$0 main=$1
     connector() { "$node" "$main" "$@"; }`;
-  return ['dbus-run-session', '--', 'sh', '-c', `${start}\n${script}`, process.execPath, MAIN];
+  return ['dbus-run-session', '--', 'sh', '-c', `${start}\n${script}`, process.execPath, CLI];
 }
 
 /** A district whose SFTP password is the keychain's entry "savvas". */

@@ -32,11 +32,20 @@ export class Interview {
 
   async #askSource(): Promise<void> {
     const { properties = {} } = keyAt(keysOf(this.connector, this.draft), ['source']) ?? {};
+    const asked = new Set<PropertyKey | undefined>();
     for (;;) {
+      // Some faults show only once the other keys are there.
+      const late = faultsOf(this.connector, this.draft).find(({ path }) => path[0] === 'source' && asked.has(path[1]));
+      if (late) {
+        log.warn(late.text);
+        delete this.draft.source[String(late.path[1])];
+        asked.delete(late.path[1]);
+      }
       const choice = Object.entries(properties).find(([name, key]) => this.#changesQuestions(name, key.enum));
       const name = choice?.[0] ?? missingKeys(this.connector, this.draft, 'source')[0];
       if (name === undefined) return;
       await this.#ask('source', name);
+      asked.add(name);
     }
   }
 
