@@ -146,7 +146,7 @@ describe.skipIf(lacks('tmux'))('on a terminal', () => {
     await person.answer('source.url', 'http://sis.example.org/ims/oneroster/v1p1', 'Enter');
     await person.answer('source.consumerSecret', 'Enter');
     await person.answer('Type or paste', 'hunter22', 'Enter');
-    await person.answer('source.url', 'https://127.0.0.1/ims/oneroster/v1p1', 'Enter');
+    await person.answer('source.url:', 'https://127.0.0.1/ims/oneroster/v1p1', 'Enter');
     await person.answer('destination.path', 'out', 'Enter');
     expect([await person.exitStatus(), person.screen()]).toEqual([0, expect.stringContaining('is not encrypted')]);
     expect((await load(folder)).source.settings.url).toMatch(/^https:/);
