@@ -132,7 +132,7 @@ export async function* readSpreadsheet(
 ): AsyncGenerator<Pick<SheetRow, 'line' | 'values'>> {
   for await (const rows of readSheet(fileOnDisk(path), { typed: true, ...options })) {
     for (const { line, values, fault } of rows) {
-      const fix = 'Correct that row. A value that holds a comma needs double quotes around it.';
+      const fix = 'Correct that row. If a value holds a comma, put double quotes around it.';
       if (fault) throw new FileError('row-unreadable', { file: path, line }, fault, fix);
       yield { line, values };
     }
