@@ -1,0 +1,30 @@
+import { readState } from '../run/state.js';
+import type { RunSummary } from '../run/summary.js';
+import { toProblem } from '../support/errors.js';
+import type { SiteDistrict } from './site.js';
+
+/** Where a district stands. `problem` also tells of a state folder that can't be read. */
+export interface Overview extends SiteDistrict {
+  name: string;
+  /** The newest finished run that was not a preview. */
+  last?: RunSummary;
+  delivered?: RunSummary;
+  hold?: RunSummary;
+}
+
+/** Never throws, so that one district's trouble hides no other. */
+export function overviewOf(district: SiteDistrict): Overview {
+  const named = { ...district, name: district.config?.name ?? district.key };
+  if (!district.config) return named;
+  try {
+    return readState(district.config.stateDir, (state) => ({
+      ...named,
+      running: district.running || state.any(`runs WHERE outcome = 'running'`),
+      last: state.runs({ where: `NOT dry AND outcome <> 'running'`, limit: 1 })[0],
+      delivered: state.runs({ where: `outcome = 'delivered'`, limit: 1 })[0],
+      hold: state.pendingHold(),
+    }));
+  } catch (error) {
+    return { ...named, problem: toProblem(error) };
+  }
+}

@@ -1,0 +1,126 @@
+import { html } from 'hono/html';
+import { lacksOnlyBaseline, type Outcome, type RunSummary } from '../../run/summary.js';
+import type { Problem } from '../../support/errors.js';
+import { formatNumber } from '../../support/text.js';
+
+export type Html = ReturnType<typeof html>;
+/** Text is escaped; `undefined` and `false` show nothing. */
+export type Content = Html | string | undefined | false | Content[];
+export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
+
+const OUTCOMES: Record<Outcome, [string, Tone]> = {
+  running: ['Running', 'info'],
+  delivered: ['Delivered', 'good'],
+  ready: ['Preview', 'info'],
+  held: ['Held', 'warn'],
+  paused: ['Paused', 'plain'],
+  failed: ['Failed', 'bad'],
+  rejected: ['Rejected', 'plain'],
+  adopted: ['Adopted', 'info'],
+};
+
+export function capitalised(text: string): string {
+  return text.replace(/^./, (letter) => letter.toUpperCase());
+}
+
+export function badge(label: string, tone: Tone): Html {
+  return html`<span class="badge ${tone}">${label}</span>`;
+}
+
+export function toneOf(run: RunSummary): Tone {
+  return run.dry && lacksOnlyBaseline(run) ? 'info' : OUTCOMES[run.outcome][1];
+}
+
+export function outcomeBadge(run: RunSummary): Html {
+  return badge(run.dry && run.outcome !== 'running' ? 'Preview' : OUTCOMES[run.outcome][0], toneOf(run));
+}
+
+/** A message of ours, with the commands that it quotes set as code. */
+export function prose(text: string): Content {
+  return text.split(/"(connector [^"]+)"/).map((part, index) => (index % 2 === 1 ? html`<code>${part}</code>` : part));
+}
+
+export function problemNotice({ message, fix }: Pick<Problem, 'message' | 'fix'>): Html {
+  return html`<div class="notice bad">
+    <p class="lead">${prose(message)}</p>
+    <p>${prose(fix)}</p>
+  </div>`;
+}
+
+export function bullets(lines: string[]): Content {
+  return (
+    lines.length > 0 &&
+    html`<ul>
+      ${lines.map((line) => html`<li>${prose(line)}</li>`)}
+    </ul>`
+  );
+}
+
+export function section(title: string, content: Content, aside?: Content): Html {
+  return html`<section>
+    <div class="heading">
+      <h2>${title}</h2>
+      ${aside}
+    </div>
+    ${content}
+  </section>`;
+}
+
+export function facts(entries: Record<string, Content>, kind: 'facts' | 'facts figures' = 'facts'): Html {
+  const given = Object.entries(entries).filter(([, value]) => value);
+  return html`<dl class="${kind}">
+    ${given.map(
+      ([label, value]) =>
+        html`<div>
+          <dt>${label}</dt>
+          <dd>${value}</dd>
+        </div>`,
+    )}
+  </dl>`;
+}
+
+export function figure(amount: number | undefined, tone?: Tone): Html {
+  if (!amount) return html`<span class="muted">${amount === 0 ? '0' : '–'}</span>`;
+  return html`<span class="${tone ? `marked ${tone}` : ''}">${formatNumber(amount)}</span>`;
+}
+
+export interface Column<Row> {
+  head: string;
+  cell(row: Row): Content;
+  numeric?: boolean;
+}
+
+/** On a phone each row becomes a block under its first cell, and the other cells carry their column's name. */
+export function table<Row>(rows: Row[], columns: Column<Row>[]): Html {
+  const kind = ({ numeric }: Column<Row>): string => (numeric ? 'number' : 'words');
+  const cell = (row: Row, column: Column<Row>, index: number): Html => {
+    const content = column.cell(row);
+    if (index === 0) return html`<th scope="row">${content}</th>`;
+    return content ? html`<td class="${kind(column)}" data-label="${column.head}">${content}</td>` : html`<td></td>`;
+  };
+  return html`<table>
+    <thead>
+      <tr>
+        ${columns.map((column) => html`<th scope="col" class="${kind(column)}">${column.head}</th>`)}
+      </tr>
+    </thead>
+    <tbody>
+      ${rows.map(
+        (row) =>
+          html`<tr>
+            ${columns.map((column, index) => cell(row, column, index))}
+          </tr>`,
+      )}
+    </tbody>
+  </table>`;
+}
+
+export function csrfField(csrf: string | undefined): Html {
+  return html`<input type="hidden" name="csrf" value="${csrf}" />`;
+}
+
+export function postButton(action: string, csrf: string | undefined, label: string, kind = ''): Html {
+  return html`<form method="post" action="${action}">
+    ${csrfField(csrf)}<button class="button ${kind}">${label}</button>
+  </form>`;
+}

@@ -1,0 +1,15 @@
+type Query = Record<string, string | undefined>;
+
+export function districtPath({ key }: { key: string }): string {
+  return `/districts/${encodeURIComponent(key)}`;
+}
+
+export function runPath(district: { key: string }, run: string): string {
+  return `${districtPath(district)}/runs/${encodeURIComponent(run)}`;
+}
+
+/** Leaves out what is empty. */
+export function withQuery(path: string, query: Query): string {
+  const given = Object.entries(query).filter((entry): entry is [string, string] => Boolean(entry[1]));
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
