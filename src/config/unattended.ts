@@ -1,21 +1,51 @@
 import { z } from 'zod';
+import { scheduleFault } from '../calendar/schedule.js';
 import { secret, text, textList } from '../support/settings.js';
+
+const schedule = text().check((context) => {
+  const message = context.issues.length === 0 && scheduleFault(context.value);
+  if (message) context.issues.push({ code: 'custom', message, input: context.value });
+});
+
+function isMailbox(mailbox: string): boolean {
+  return /^[^\s@<>,;]+@[^\s@<>,;]+$/.test(/^[^\p{Cc}<>]*<(.*)>$/u.exec(mailbox)?.[1] ?? mailbox);
+}
+
+const email = z.strictObject({
+  smtp: secret().describe('The mail server, as smtp://USER:PASSWORD@HOST:587 or smtps://USER:PASSWORD@HOST:465.'),
+  from: text()
+    .refine(isMailbox, { error: 'should be an e-mail address, such as roster@example.org' })
+    .describe("The sender's address."),
+  to: textList()
+    .refine((list) => list.every(isMailbox), {
+      error: 'should be an e-mail address, or a list such as [a@example.org, b@example.org]',
+    })
+    .describe("The recipients' addresses."),
+});
 
 /** The settings for running without a person. */
 export const unattendedSettings = {
-  schedule: text().default('0 20 * * *').describe('When the daemon runs: five cron fields, or six with seconds.'),
+  schedule: schedule
+    .default('0 20 * * *')
+    .describe("When the daemon runs, in the district's time zone: five cron fields, or six with seconds first."),
+  retry: z
+    .strictObject({
+      times: z.number().int().min(0).max(10).default(3).describe('How often a failed night is run again.'),
+      delayMinutes: z
+        .number()
+        .min(0)
+        .max(1440)
+        .default(10)
+        .describe('The wait before the first retry. Each later wait is twice as long.'),
+    })
+    .prefault({})
+    .describe('How the daemon retries a failed night. A hold or a wrong configuration is not retried.'),
   notify: z
     .strictObject({
       webhook: secret().optional().describe('A Slack or Teams webhook address.'),
       heartbeat: secret().optional().describe('An address that is called after each good night.'),
-      email: z
-        .strictObject({
-          smtp: secret().describe('The mail server, as smtp://user:password@host:587.'),
-          from: text().describe("The sender's address."),
-          to: textList().describe("The recipients' addresses."),
-        })
-        .optional()
-        .describe('Alerts by e-mail.'),
+      email: email.optional().describe('Alerts by e-mail.'),
+      summary: z.boolean().default(false).describe('Send a message after every night, and not only on a change.'),
     })
     .prefault({})
     .describe('Where alerts go.'),
