@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the tests and checks need, unless they are there.
+source "$(dirname "$0")/lib.sh"
+
+packages=(
+  g++ make python3 git                  # better-sqlite3, and the install from a git URL
+  openssh-client openssh-server openssl # SFTP and TLS tests
+  dbus gnome-keyring libsecret-1-0      # keychain tests
+  chromium tmux                         # the status page, and prompts on a terminal
+  shellcheck systemd unzip              # the checks in this folder
+)
+
+missing=()
+for package in "${packages[@]}"; do
+  [[ $(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+done
+
+install_missing() {
+  # An unrelated source that is down fails the update, but not the install.
+  apt-get update -qq || true
+  DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}"
+}
+
+if ((${#missing[@]} > 0)); then retry install_missing; fi
