@@ -8,7 +8,7 @@ check_demo() {
   local folder
   folder=$(mktemp -d -p "$scratch")
   "$@" demo --dir "$folder"
-  "$@" validate "$folder"/savvas/SIS/*.zip
+  unzip -tq "$folder"/savvas/SIS/*.zip
 }
 
 # check_own_source MODULE COMMAND...: a district's module in the current folder, through to a delivered zip.

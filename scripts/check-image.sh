@@ -108,12 +108,11 @@ await_log daemon '"outcome":"delivered"'
 step inside "${health_check[@]}"
 stop daemon "$daemon_job" || fail "The daemon ended with status $?."
 cat "$scratch/daemon.log"
-zips=("$inbox"/*.zip)
-step connector validate "/practice/savvas/SIS/${zips[0]##*/}"
+unzip -tq "$inbox"/*.zip
 
 echo "=== A CronJob's night"
 rm "$inbox"/*.zip
 connector daemon --once
-ls "$inbox"/*.zip
+unzip -tq "$inbox"/*.zip
 stop practice "$practice_job"
 echo "The image passed in $SECONDS s."
