@@ -4,10 +4,10 @@
 source "$(dirname "$0")/../.ci/lib.sh"
 rootfs=$1
 
-[[ -x $rootfs/usr/bin/apt-get ]] || debootstrap --variant=minbase --include=ca-certificates bookworm "$rootfs"
+debootstrap --variant=minbase --include=ca-certificates bookworm "$rootfs"
 rm -rf "${rootfs:?}"/usr/local "$rootfs"/var/cache/apt/archives/*.deb
 conda_forge "$rootfs/usr/local" --relocate-prefix /usr/local --always-copy nodejs=24
-grep -q '^node:' "$rootfs/etc/passwd" || chroot "$rootfs" useradd --uid 1000 --create-home node
+chroot "$rootfs" useradd --uid 1000 --create-home node
 
 # The build reaches packages as this machine does, which may be through a mirror with its own certificate.
 cp /etc/ssl/certs/ca-certificates.crt "$rootfs/etc/ssl/host-certificates.crt"

@@ -27,6 +27,7 @@ export function* pages(familyName) {
       classId: 'algebra-a',
       schoolId: 'school',
       userId: `${role}-1`,
+      primary: String(role === 'teacher'),
       role,
     })),
   };
