@@ -8,6 +8,7 @@ import type { Site, SiteEnv } from './site.js';
 import { isSameSecret, TokenGate } from './token-gate.js';
 
 const SESSION_SECONDS = 12 * 3600;
+const CHALLENGE = 'Bearer realm="connector"';
 const REFUSALS = {
   wrong: { status: 401, message: 'That is not the token.' },
   'too-many': { status: 429, message: 'There have been too many wrong tries. Wait ten seconds, then try again.' },
@@ -37,7 +38,7 @@ function refuseForm(c: Context<SiteEnv>): Reply {
 }
 
 function askForToken(c: Context<SiteEnv>): Reply {
-  c.header('WWW-Authenticate', 'Bearer realm="connector"');
+  c.header('WWW-Authenticate', CHALLENGE);
   if (c.req.path === '/metrics' || !c.req.header('Accept')?.includes('text/html'))
     return c.text('Send the header "Authorization: Bearer TOKEN", with the value of status.token.\n', 401);
   const { pathname, search } = new URL(c.req.url);
@@ -54,11 +55,8 @@ export function authRoutes(site: Site, token: string): Hono<SiteEnv> {
     const verdict = await gate.check(given, address);
     if (verdict === 'right') return undefined;
     if (verdict === 'wrong') site.log(`The status page refused a wrong token from ${address}.`);
-    c.header(
-      ...(verdict === 'wrong'
-        ? (['WWW-Authenticate', 'Bearer realm="connector"'] as const)
-        : (['Retry-After', '10'] as const)),
-    );
+    else c.header('Retry-After', '10');
+    c.header('WWW-Authenticate', CHALLENGE);
     return REFUSALS[verdict];
   }
 
