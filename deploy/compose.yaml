@@ -14,6 +14,7 @@ services:
       - state:/state
     # Each appears as /run/secrets/NAME.
     secrets:
+      - sis_consumer_key
       - sis_consumer_secret
       - sftp_password
     # For the status page, with "listen: 0.0.0.0:8080" in the configuration:
@@ -26,6 +27,8 @@ services:
       driver: local
 
 secrets:
+  sis_consumer_key:
+    file: ./secrets/sis_consumer_key
   sis_consumer_secret:
     file: ./secrets/sis_consumer_secret
   sftp_password:

@@ -83,12 +83,13 @@ echo '=== From nothing to a first upload'
 start practice demo --serve --dir /practice
 practice_job=$!
 await_log practice CONNECTOR_CONFIG=
+practice_setting consumerKey >"$scratch/practice/sis-key"
 connector init --source oneroster --timezone America/Chicago --host-key "$(practice_setting hostKey)" \
   --set 'schedule=*/20 * * * * *' \
   --set source.auth=oauth2 \
   --set "source.url=$(practice_setting url)" \
   --set "source.tokenUrl=$(practice_setting tokenUrl)" \
-  --set "source.consumerKey=$(practice_setting consumerKey)" \
+  --set 'source.consumerKey={file: /practice/sis-key}' \
   --set 'source.consumerSecret={file: /practice/sis-secret}' \
   --set destination.host=127.0.0.1 \
   --set "destination.port=$(practice_setting port)" \
