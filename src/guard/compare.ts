@@ -93,7 +93,7 @@ function losses(roster: Roster, sheet: Sheet, anyDeleted: boolean): void {
   );
 }
 
-function compareSheet(roster: Roster, sheet: Sheet, isFirstOfKind: boolean): FileChanges {
+function compareSheet(roster: Roster, sheet: Sheet, isFirstOfKind: boolean, wasSent: boolean): FileChanges {
   const { kind, table } = sheet;
   const rows = (schema: string, where = 'r.sent'): number =>
     roster.count(`${schema}.${kind} r WHERE ${where} AND ${sheet.holds('r')}`);
@@ -101,8 +101,8 @@ function compareSheet(roster: Roster, sheet: Sheet, isFirstOfKind: boolean): Fil
     roster.count(`temp.changes WHERE kind = '${kind}' AND file = '${table.file}' AND ${where}`);
   addedAndChanged(roster, sheet);
   const [total, added, changed] = [rows('main'), changes(`change = 'added'`), changes(`change = 'changed'`)];
-  const deleted = rows('base') - (total - added);
-  losses(roster, sheet, deleted > 0);
+  const deleted = wasSent ? rows('base') - (total - added) : 0;
+  if (wasSent) losses(roster, sheet, deleted > 0);
   const skippedIds = markedIds(kind, `outcome = 'skipped'`);
   // A record that could not be read has no row, so its kind's first file counts it.
   const unread = `main.findings WHERE kind = '${kind}' AND id = '' AND code = 'unreadable'`;
@@ -171,13 +171,19 @@ function loginChanges(roster: Roster): Comparison['logins'] {
 /**
  * Compares the upload with the attached baseline, by sets of ids. Leaves `temp.changes`, with a row for each record that
  * is added, changed, deleted, or newly carried; a changed one's `fields` is JSON of column: [old, new].
+ * `neverSent` are the kinds that the baseline's format had no file for, so that none of them can be lost.
  */
-export function compare(roster: Roster, sheets: Sheet[]): Comparison {
+export function compare(roster: Roster, sheets: Sheet[], neverSent: Kind[] = []): Comparison {
   roster.exec(`DROP TABLE IF EXISTS temp.changes;
     CREATE TEMP TABLE changes (kind TEXT, file TEXT, id TEXT, change TEXT, school TEXT, fields TEXT DEFAULT '',
       cause TEXT DEFAULT '', lost INTEGER DEFAULT 0, PRIMARY KEY (kind, file, id)) WITHOUT ROWID`);
   const files = sheets.map((sheet) =>
-    compareSheet(roster, sheet, sheets.find(({ kind }) => kind === sheet.kind) === sheet),
+    compareSheet(
+      roster,
+      sheet,
+      sheets.find(({ kind }) => kind === sheet.kind) === sheet,
+      !neverSent.includes(sheet.kind),
+    ),
   );
   return { baseline: roster.facts('base'), files, schools: schoolLosses(roster), logins: loginChanges(roster) };
 }

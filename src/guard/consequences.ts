@@ -3,6 +3,7 @@ import type { Kind } from '../roster/kinds.js';
 import { markedIds } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 import { count, formatNumber } from '../support/text.js';
+import type { FileChanges } from './compare.js';
 
 type Settings = Pick<Config, 'productSync' | 'oneroster'> & { guard: Pick<Config['guard'], 'graceDays'> };
 
@@ -12,6 +13,15 @@ interface Effect {
   where: string;
   say(amount: number): string;
 }
+
+interface Consequence {
+  kind: Kind;
+  amount: number;
+  text: string;
+}
+
+/** A consequence is minor beside one that touches this many times the share of its records. */
+const MINOR = 5;
 
 const DELETED = `c.change = 'deleted'`;
 const NEWLY = (cause: string): string => `c.lost AND c.change <> 'deleted' AND c.cause IN (${cause})`;
@@ -37,7 +47,11 @@ function effects({ guard: { graceDays } }: Settings): Effect[] {
       where: NEWLY(`'grace'`),
       say: (n) => `${count(n, 'running class')}, gone from the SIS, ${later}`,
     },
-    { kind: 'users', where: NEWLY(`'disabled'`), say: (n) => `${count(n, 'account')} would be disabled` },
+    {
+      kind: 'users',
+      where: NEWLY(`'disabled'`),
+      say: (n) => `${count(n, 'account')} ${n === 1 ? 'is' : 'are'} newly disabled in the SIS`,
+    },
     {
       kind: 'users',
       where: FAULTY,
@@ -75,7 +89,7 @@ function why(roster: Roster, effect: Effect, top: Share): string {
   return roster.any(atSchool, { school: top.school }) ? '' : '; the SIS returned no students for that school';
 }
 
-function describe(roster: Roster, effect: Effect): string[] {
+function describe(roster: Roster, effect: Effect): Consequence[] {
   const shares =
     roster.all<Share>(`SELECT c.school, (SELECT name FROM base.orgs WHERE id = c.school) AS name, count(*) AS amount,
       sum(c.cause = 'new-id') AS renumbered, sum(c.cause IN ('scope', 'no-class')) AS outOfScope
@@ -90,31 +104,40 @@ function describe(roster: Roster, effect: Effect): string[] {
       : top.amount === total
         ? '; all of them are'
         : `; ${formatNumber(top.amount)} of them ${top.amount === 1 ? 'is' : 'are'}`;
-  return [`${effect.say(total)}${top.name ? `${share} at ${top.name}` : ''}${why(roster, effect, top)}.`];
+  const text = `${effect.say(total)}${top.name ? `${share} at ${top.name}` : ''}${why(roster, effect, top)}.`;
+  return [{ kind: effect.kind, amount: total, text }];
 }
 
-function productLinks(roster: Roster, { productSync, oneroster }: Settings): string[] {
+function productEffect(roster: Roster, kind: Kind, { productSync, oneroster }: Settings): string {
+  if (productSync === 'non-strict')
+    return 'In non-strict mode that removes nothing: an administrator must remove each in the EasyBridge portal.';
+  const absent = !oneroster.emptyProductFiles && !roster.any(`main.${kind} WHERE sent`);
+  const caveat = absent
+    ? ' The whole file is then left out, which may remove nothing; oneroster.emptyProductFiles sends its header.'
+    : '';
+  return `In strict mode EasyBridge removes the association, and students no longer see that product.${caveat}`;
+}
+
+function productLinks(roster: Roster, settings: Settings): Consequence[] {
   return (['courseResources', 'classResources'] as const).flatMap((kind) => {
-    const removed = roster.count(`temp.changes c WHERE kind = '${kind}' AND ${DELETED}`);
-    if (removed === 0) return [];
-    const links = `${count(removed, 'product link')} would leave ${kind}.csv`;
-    if (productSync === 'non-strict') {
-      return [
-        `${links}. In non-strict mode that removes nothing: an administrator must remove each in the EasyBridge portal.`,
-      ];
-    }
-    const absent = !oneroster.emptyProductFiles && !roster.any(`main.${kind} WHERE sent`);
-    const caveat = absent
-      ? ' The whole file is then left out, which may remove nothing; oneroster.emptyProductFiles sends its header.'
-      : '';
-    return [
-      `${links}. In strict mode EasyBridge removes the association, and students no longer see that product.${caveat}`,
-    ];
+    const amount = roster.count(`temp.changes c WHERE kind = '${kind}' AND ${DELETED}`);
+    if (amount === 0) return [];
+    const text = `${count(amount, 'product link')} would leave ${kind}.csv. ${productEffect(roster, kind, settings)}`;
+    return [{ kind, amount, text }];
   });
 }
 
-/** What the changes in `temp.changes` mean for people, the gravest first. It names schools, never people. */
-export function consequences(roster: Roster, settings: Settings): string[] {
+/**
+ * What the changes in `temp.changes` mean for people. It names schools, never people. The gravest comes first, except
+ * that a day's few withdrawals don't come before what is far more widespread.
+ */
+export function consequences(roster: Roster, settings: Settings, files: FileChanges[]): string[] {
   if (!roster.facts('base')) return [];
-  return [...effects(settings).flatMap((effect) => describe(roster, effect)), ...productLinks(roster, settings)];
+  const all = [...effects(settings).flatMap((effect) => describe(roster, effect)), ...productLinks(roster, settings)];
+  const before = (kind: Kind): number =>
+    files.reduce((sum, file) => sum + (file.kind === kind ? file.changed + file.unchanged + file.deleted : 0), 0);
+  const spread = ({ kind, amount }: Consequence): number => amount / Math.max(1, before(kind));
+  const widest = Math.max(...all.map(spread));
+  const isMinor = (one: Consequence): number => Number(spread(one) * MINOR < widest);
+  return all.sort((a, b) => isMinor(a) - isMinor(b)).map(({ text }) => text);
 }

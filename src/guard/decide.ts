@@ -17,6 +17,8 @@ export interface Calendar {
 
 export interface Rehearsal {
   schoolYear: number;
+  /** The day that it was a preview of. */
+  day: Day;
   /** The holds that the person saw when approving it. */
   accepted: HoldCode[];
   /** What tonight loses that the rehearsal did not. */
@@ -60,7 +62,8 @@ function afterRehearsal(holds: Hold[], { accepted, furtherLoss: { people, school
   return [{ code: 'beyond-rehearsal', message }, ...left];
 }
 
-function findHolds({ today, guard }: Calendar, evidence: Evidence): Hold[] {
+function findHolds(calendar: Calendar, evidence: Evidence): Hold[] {
+  const { today, guard } = calendar;
   const { tonight, comparisons, rehearsal, newIds } = evidence;
   const baselines = comparisons.flatMap(({ baseline }) => baseline ?? []);
   const [oldest] = baselines;
@@ -73,9 +76,13 @@ function findHolds({ today, guard }: Calendar, evidence: Evidence): Hold[] {
     ...comparisons.flatMap((one) => baselineHolds(tonight, one, guard.maxLossPercent)),
   ];
   const rollsOver = baselines.some(({ schoolYear }) => schoolYear !== tonight.schoolYear);
-  if (rollsOver && rehearsal?.schoolYear === tonight.schoolYear) holds = afterRehearsal(holds, rehearsal);
+  const pauseHasEnded = pauseEndedBetween(guard.pause, oldest.today, today);
+  // A SIS that rolls over early must not take this year's classes before the day that was approved.
+  const isDue = ({ day }: Rehearsal): boolean => today >= day || pauseHasEnded || isProvisional(calendar);
+  if (rollsOver && rehearsal?.schoolYear === tonight.schoolYear && isDue(rehearsal))
+    holds = afterRehearsal(holds, rehearsal);
   const newYearIsDue = evidence.yearIsOver || (rehearsal !== undefined && rehearsal.schoolYear > tonight.schoolYear);
-  if (!rollsOver && newYearIsDue && pauseEndedBetween(guard.pause, oldest.today, today)) {
+  if (!rollsOver && newYearIsDue && pauseHasEnded) {
     const message = `The pause is over and Savvas expects the new school year, but this upload is still for ${schoolYearName(tonight.schoolYear)}. Roll the SIS over, or check scope.schoolYear.`;
     holds.push({ code: 'still-old-year', message });
   }

@@ -67,7 +67,7 @@ export function newIdHolds({ people, classes, ambiguous }: NewIds): Hold[] {
     .filter(Boolean)
     .join(' and ');
   const unsure = ambiguous > 0 ? ` For ${formatNumber(ambiguous)} the match is ambiguous: see the findings.` : '';
-  const message = `${who} have returned under new ids, which EasyBridge takes for new records. "connector approve --keep-ids" keeps their accounts and work.${unsure}`;
+  const message = `${who} have returned under new ids. EasyBridge would delete the old records, with their work, and start afresh.${unsure}`;
   return [{ code: 'new-ids', message }];
 }
 

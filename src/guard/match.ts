@@ -29,6 +29,8 @@ interface Identity {
   keys(schema: Schema, r: string): [string, string];
   /** Shows that a new record `n` and an old one `o`, which share an id, are the same. By default, either key does. */
   same?: string;
+  /** Replaces `same` once a person has said that the ids have changed, when a shared id proves nothing. */
+  surelySame?: string;
   /** Must also hold of `n` and `o`. */
   fits?: string;
 }
@@ -59,6 +61,8 @@ const IDENTITIES: Record<RequiredKind, Identity> = {
       return [`json_array(${key})`, `json_array(${key}, ${r}.startDate, ${r}.endDate, ${r}.periods)`];
     },
     same: `n.code = o.code AND n.code <> '' OR n.courseId = o.courseId OR ${courseKey('main', 'n')} IS NULL`,
+    surelySame: `lower(n.code) = lower(o.code) AND ${courseKey('main', 'n')} IS ${courseKey('base', 'o')}
+      AND ${asDelivered('main', 'orgs', 'n.schoolId')} = o.schoolId AND (n.code <> '' OR n.periods = o.periods)`,
     // Two systems may put the same term a few days apart.
     fits: `${middle('n')} BETWEEN o.startDate AND o.endDate AND ${middle('o')} BETWEEN n.startDate AND n.endDate`,
   },
@@ -78,10 +82,10 @@ const IDENTITIES: Record<RequiredKind, Identity> = {
 };
 
 /** Leaves `temp.pairs` (newId, oldId, how many keys agree), and records them as matched or ambiguous. */
-function matchKind(roster: Roster, kind: RequiredKind, among = 'true'): void {
-  const { keys, fits = 'true' } = IDENTITIES[kind];
+function matchKind(roster: Roster, kind: RequiredKind, { among = 'true', idsChanged = false } = {}): void {
+  const { keys, fits = 'true', same: likelySame, surelySame = likelySame } = IDENTITIES[kind];
   const [[n1, n2], [o1, o2]] = [keys('main', 'n'), keys('base', 'o')];
-  const same = `n.id = o.id AND (${IDENTITIES[kind].same ?? `${n1} = ${o1} OR ${n2} = ${o2}`})`;
+  const same = `n.id = o.id AND (${(idsChanged ? surelySame : likelySame) ?? `${n1} = ${o1} OR ${n2} = ${o2}`})`;
   roster.keep('pairs', `SELECT '' AS newId, '' AS oldId, 0 AS agree LIMIT 0`);
   const gone = `SELECT id, ${o1} AS k1, ${o2} AS k2 FROM base.${kind} o WHERE sent AND ${among}
     AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE ${same}) AND id NOT IN ${markedIds(kind)}`;
@@ -105,6 +109,21 @@ function matchKind(roster: Roster, kind: RequiredKind, among = 'true'): void {
     SELECT '${kind}', newId, oldId, coalesce(nullif(n.said, '') ->> 'id', newId),
       iif(count(*) OVER (PARTITION BY newId) + count(*) OVER (PARTITION BY oldId) = 2, 'matched', 'ambiguous')
     FROM temp.pairs JOIN main.${kind} n ON n.id = newId`);
+  if (idsChanged) displaceNewcomers(roster, kind);
+}
+
+/**
+ * Where the new ids are drawn from the same numbers as the old, an unmatched record would inherit the account or class
+ * that had its number. It gets an id of its own.
+ */
+function displaceNewcomers(roster: Roster, kind: RequiredKind): void {
+  const matched = `main.matches WHERE kind = '${kind}' AND status = 'matched'`;
+  const newcomers = `SELECT id FROM temp.come JOIN temp.gone USING (id) WHERE id NOT IN (SELECT newId FROM ${matched})`;
+  const overlap = roster.count(`${matched} AND newId IN (SELECT id FROM temp.gone)`);
+  if (roster.keep('newcomers', newcomers) >= overlap) return;
+  roster.run(`INSERT OR REPLACE INTO main.matches
+    SELECT '${kind}', id, 'new-' || id, coalesce(nullif(said, '') ->> 'id', id), 'matched'
+    FROM temp.newcomers CROSS JOIN main.${kind} USING (id)`);
 }
 
 /** Gives their old ids to the matches whose new ids a query names, and leaves them in `temp.renamed`. */
@@ -152,7 +171,7 @@ export function recogniseNewIds(roster: Roster): NewIds {
       'users',
       `SELECT oldId AS id, 'now ' || newId || ' in the SIS' AS detail FROM temp.renamed`,
     );
-    matchKind(roster, 'enrollments', 'userId IN (SELECT oldId FROM temp.renamed)');
+    matchKind(roster, 'enrollments', { among: 'userId IN (SELECT oldId FROM temp.renamed)' });
     keepOldIds(roster, 'enrollments', 'SELECT newId FROM temp.pairs');
   }
   for (const kind of kinds) {
@@ -165,5 +184,5 @@ export function recogniseNewIds(roster: Roster): NewIds {
 
 /** Matches every kind of record, for `approve --keep-ids`. */
 export function matchEverything(roster: Roster): void {
-  for (const kind of REQUIRED_KINDS) matchKind(roster, kind);
+  for (const kind of REQUIRED_KINDS) matchKind(roster, kind, { idsChanged: true });
 }

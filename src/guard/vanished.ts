@@ -13,7 +13,7 @@ function baselineHad(kind: Kind, condition: string): string {
   return `EXISTS (SELECT 1 FROM base.dispositions d WHERE d.kind = '${kind}' AND d.id = b.id AND ${condition})`;
 }
 
-function endsWithTheYear(kind: Kind): boolean {
+export function endsWithTheYear(kind: Kind): boolean {
   return kind !== 'users' && kind !== 'orgs';
 }
 

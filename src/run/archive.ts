@@ -25,10 +25,15 @@ export function pruneArchive(state: State, archiveDays: number, today: Day): voi
     state.runs({ limit: 1 })[0],
   ];
   const folders = JSON.stringify(readdirSync(state.runFolder('')));
+  let replacedAt: string | undefined;
   for (const run of state.runs({ where: 'id IN (SELECT value FROM json_each(:folders))', params: { folders } })) {
     const isAny = (...others: (RunSummary | undefined)[]): boolean =>
       baselines.includes(run.id) || others.some((other) => other?.id === run.id);
-    const age = daysBetween((run.delivery?.at ?? run.startedAt).slice(0, 10), today);
+    // The restore window opens when the next delivery deletes something, which after a pause is months later.
+    const at = run.delivery?.at ?? run.startedAt;
+    const isReal = run.outcome === 'adopted' || run.delivery?.provisional === false;
+    const age = daysBetween(((isReal && replacedAt) || at).slice(0, 10), today);
+    if (isReal) replacedAt = at;
     if (age > (run.dry && !run.asOf ? PREVIEW_DAYS : archiveDays) && !isAny(held, rehearsal, explained)) {
       state.save(forgetNames(run));
       rmSync(state.runFolder(run.id), { recursive: true, force: true });
@@ -36,7 +41,7 @@ export function pruneArchive(state: State, archiveDays: number, today: Day): voi
     }
     const keep: Record<keyof typeof RUN_FILES, boolean> = {
       report: true,
-      upload: wasSent(run) || (isAny(held, last) && run.outcome !== 'rejected'),
+      upload: wasSent(run) || (isAny(held, last) && run.outcome !== 'rejected' && run.upload !== undefined),
       roster: isAny(held, explained),
       pull: run.id === held?.id,
       merged: false,

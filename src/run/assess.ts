@@ -1,10 +1,12 @@
 import { sheetsOf, type UploadFormat } from '../formats/write-sheets.js';
 import { compare, type Comparison } from '../guard/compare.js';
 import { consequences } from '../guard/consequences.js';
-import { isProvisional, type Rehearsal } from '../guard/decide.js';
+import type { Rehearsal } from '../guard/decide.js';
 import { FINDINGS, type FindingCode } from '../roster/findings.js';
 import { SENT_SCHOOLS, sentIds } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
+import { guarding } from './baselines.js';
+import { assertReadable } from './integrity.js';
 import type { Job } from './job.js';
 import { writeReport } from './report-write.js';
 import { RunReport } from './report.js';
@@ -51,7 +53,11 @@ function describe({ summary, state, config }: Job, roster: Roster, { baseline, f
     roster.report('new-school', 'orgs', `SELECT id, '' AS detail FROM main.orgs WHERE ${isNew}`);
     summary.newSchools = roster.column(`SELECT name FROM main.orgs WHERE ${isNew} ORDER BY name`);
   }
-  Object.assign(summary, { schools, counts: countRoster(roster, files), consequences: consequences(roster, config) });
+  Object.assign(summary, {
+    schools,
+    counts: countRoster(roster, files),
+    consequences: consequences(roster, config, files),
+  });
   const path = state.fileOf(summary.id, 'report');
   writeReport(roster, path);
   const report = new RunReport(path, 'read');
@@ -67,7 +73,9 @@ function describe({ summary, state, config }: Job, roster: Roster, { baseline, f
 
 /** What `temp.changes` loses that an approved rehearsal did not. */
 function furtherLoss({ state }: Job, roster: Roster, rehearsal: RunSummary): Rehearsal['furtherLoss'] {
-  roster.attach('rehearsal', state.fileOf(rehearsal.id, 'report'));
+  const path = state.fileOf(rehearsal.id, 'report');
+  assertReadable(path, 'Rehearse again with "connector run --dry --as-of DATE", then "connector approve --rollover".');
+  roster.attach('rehearsal', path);
   const beyond = (kind: string): number =>
     roster.count(
       `temp.changes WHERE kind = '${kind}' AND lost AND id NOT IN (SELECT id FROM rehearsal.changes WHERE kind = '${kind}' AND lost)`,
@@ -77,12 +85,6 @@ function furtherLoss({ state }: Job, roster: Roster, rehearsal: RunSummary): Reh
   return loss;
 }
 
-/** While EasyBridge writes nothing, the last provisional delivery guards the next; a real one must pass them all. */
-function guarding(job: Job, baselines: Baseline[]): Baseline[] {
-  const provisional = baselines.findIndex(({ status }) => status === 'provisional');
-  return isProvisional(job.calendar()) && provisional >= 0 ? baselines.slice(provisional) : baselines;
-}
-
 /** Compares a finished roster with each baseline that EasyBridge may hold. The report describes the one with most to lose. */
 export function assess(
   job: Job,
@@ -90,27 +92,32 @@ export function assess(
   baselines: Baseline[],
   format: UploadFormat,
 ): { comparisons: Comparison[]; rehearsal?: Rehearsal } {
-  const approved = job.state.approvedRollover();
+  const rehearsals = job.state.runs({ where: 'id IN (SELECT run FROM rollover)' });
+  const [approved] = rehearsals;
   const further = { people: 0, schools: 0 };
-  const against = (path: string | undefined): Comparison => {
+  const against = (run: string | undefined): Comparison => {
     roster.detach('base');
-    roster.attachBaseline(path);
-    const comparison = compare(roster, sheetsOf(format));
+    roster.attachBaseline(run && job.state.fileOf(run, 'roster'));
+    const wasLegacy = run !== undefined && job.state.findRun(run).upload?.format === 'legacy';
+    const comparison = compare(roster, sheetsOf(format), wasLegacy ? ['sessions', 'courses'] : []);
     if (approved && approved.schoolYear === job.summary.schoolYear) {
       const { people, schools } = furtherLoss(job, roster, approved);
       Object.assign(further, { people: Math.max(people, further.people), schools: Math.max(schools, further.schools) });
     }
     return comparison;
   };
-  const paths = guarding(job, baselines).map(({ run }) => job.state.fileOf(run, 'roster'));
-  const comparisons = (paths.length > 0 ? paths : [undefined]).map(against);
+  const runs = guarding(job.calendar(), baselines);
+  job.summary.baselines = runs;
+  const comparisons = (runs.length > 0 ? runs : [undefined]).map(against);
   const losses = comparisons.map(({ files }) => files.reduce((sum, { lost }) => sum + lost, 0));
   const worst = losses.lastIndexOf(Math.max(...losses));
   const shown = worst === comparisons.length - 1 ? comparisons[worst] : undefined;
-  describe(job, roster, shown ?? against(paths[worst]));
+  describe(job, roster, shown ?? against(runs[worst]));
   const rehearsal = approved && {
     schoolYear: approved.schoolYear ?? 0,
-    accepted: approved.holds.map(({ code }) => code),
+    day: approved.today,
+    // A later rehearsal does not show again what an earlier one has settled.
+    accepted: rehearsals.flatMap(({ holds }) => holds.map(({ code }) => code)),
     furtherLoss: further,
   };
   return { comparisons, rehearsal };

@@ -2,86 +2,31 @@ import { ZipArchive } from 'archiver';
 import { chmodSync, copyFileSync, createReadStream, createWriteStream, existsSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { checkRecords } from '../check/check.js';
+import { addDays, type Day } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
 import { openFileSet } from '../formats/file-set.js';
-import type { LinkKind } from '../formats/read-options.js';
-import { readRosterFiles } from '../formats/read-roster.js';
-import type { UploadFormat } from '../formats/write-sheets.js';
 import { decide } from '../guard/decide.js';
-import { skipFaulty } from '../guard/reconcile.js';
 import { REQUIRED_KINDS } from '../roster/kinds.js';
+import { sentIds } from '../roster/sql.js';
 import { Roster, type RosterFacts } from '../roster/store.js';
-import { deriveMemberships } from '../shape/memberships.js';
-import { repairLinks } from '../shape/repair-links.js';
-import { chooseSchoolYear } from '../shape/school-year.js';
-import { excludeForeignKinds, placePeopleAtTheirClasses } from '../shape/scope.js';
 import { ConnectorError, UsageError } from '../support/errors.js';
 import { wasSent } from './archive.js';
 import { assess } from './assess.js';
-import { moveBaseline, recordIntent } from './baselines.js';
-import { loadRoster, setSchoolYear } from './build.js';
-import { runJob, type Job, type Surroundings } from './job.js';
+import { assertUploadIntact, moveBaseline, syncRun } from './baselines.js';
+import { runJob, type Surroundings } from './job.js';
 import { seal, takeBaselines } from './night.js';
-import { missingKinds, stage } from './pull.js';
-import { assertUploadIntact } from './review.js';
+import { missingKinds } from './pull.js';
+import { readUpload } from './read-upload.js';
 import { carryOut } from './send.js';
 import { changeState } from './state.js';
 import type { RunSummary } from './summary.js';
 
-interface Reading {
-  source: string;
-  /** Whether legacy teachers' enrollments keep their prefix, as they do when the nightly source is legacy files too. */
-  prefixed: boolean;
-  schoolYear?: number;
-  matchedValues?: string[];
-}
-
-/** The roster that EasyBridge would make of a zip: no scope, no template and nothing carried. The caller closes it. */
-async function readUpload(job: Job, path: string, reading: Reading): Promise<{ roster: Roster; format: UploadFormat }> {
-  const { config, summary, signal } = job;
-  const format: UploadFormat = { format: 'oneroster', oneroster: config.oneroster };
-  const links: [LinkKind, string, string, string][] = [];
-  await job.enter('pull');
-  const events = readRosterFiles(path, {
-    signal,
-    today: summary.today,
-    wantResources: true,
-    onOpen: (found) => (format.format = found.format),
-    onLink: (kind, { id, targetId, resourceId }) => links.push([kind, id, targetId, resourceId]),
-  });
-  await stage(job, events, { users: {} });
-  await job.enter('normalise');
-  const roster = loadRoster(job, undefined, '');
-  try {
-    if (!reading.prefixed)
-      roster.run(`UPDATE OR IGNORE main.enrollments SET id = legacyCode, legacyCode = '' WHERE legacyCode <> ''`);
-    for (const kind of ['classResources', 'courseResources'] as const) {
-      const insert = roster.db.prepare(
-        `INSERT OR IGNORE INTO main.${kind} (id, ${kind === 'classResources' ? 'classId' : 'courseId'}, resourceId) VALUES (?, ?, ?)`,
-      );
-      for (const [, ...link] of links.filter(([one]) => one === kind)) insert.run(link);
-      roster.run(
-        `UPDATE main.${kind} SET title = coalesce((SELECT title FROM main.resources WHERE id = resourceId), '')`,
-      );
-    }
-    roster.run('UPDATE main.resources SET vendorId = lower(vendorId), applicationId = lower(applicationId)');
-    excludeForeignKinds(roster);
-    placePeopleAtTheirClasses(roster);
-    const year = reading.schoolYear ?? chooseSchoolYear(roster, { today: summary.today, pauses: [] }).year;
-    setSchoolYear(job, roster, year, reading.source, reading.matchedValues ?? []);
-    // What EasyBridge would have refused is not in EasyBridge, and must never be carried into an upload of ours.
-    for (const kind of [...REQUIRED_KINDS, 'resources', 'classResources', 'courseResources'] as const) {
-      checkRecords(roster, kind, 'all');
-      skipFaulty(roster, kind);
-    }
-    repairLinks(roster);
-    if (format.format === 'legacy') deriveMemberships(roster);
-    return { roster, format };
-  } catch (error) {
-    roster.close();
-    throw error;
-  }
+/** Whether the nightly source is legacy files. An export that is not there yet is taken to be like the upload. */
+async function readsLegacyFiles({ source: { connector, settings } }: Config): Promise<boolean> {
+  if (connector.id !== 'files') return false;
+  const files = await openFileSet(String(settings.path)).catch(() => undefined);
+  files?.close();
+  return files?.format !== 'oneroster';
 }
 
 /** Puts another tool's upload in the archive, zipping it if it is a folder of loose files. */
@@ -106,7 +51,7 @@ export function adopt(config: Config, path: string, surroundings: Surroundings =
       const { summary } = job;
       const { roster, format } = await readUpload(job, path, {
         source: '',
-        prefixed: config.source.connector.id === 'files',
+        prefixed: await readsLegacyFiles(config),
       });
       const facts = roster.facts() as RosterFacts;
       try {
@@ -126,10 +71,33 @@ export function adopt(config: Config, path: string, surroundings: Surroundings =
       }
       await archiveCopy(path, state.fileOf(summary.id, 'upload'));
       await seal(job, facts, format);
-      recordIntent(state, summary.id);
+      syncRun(state, summary.id);
+      moveBaseline(state, { ...summary, outcome: 'adopted' }, false);
       summary.outcome = 'adopted';
-      moveBaseline(state, summary, false);
     }),
+  );
+}
+
+/**
+ * A zip does not say which of its records were carried. Those that the baseline has carried since the zip's day keep
+ * that fate, so that no loss counts twice and no grace period starts again.
+ */
+function inheritFates(roster: Roster, baseline: string, since: Day): void {
+  roster.detach('base');
+  roster.attachBaseline(baseline);
+  for (const kind of REQUIRED_KINDS) {
+    roster.run(
+      `INSERT OR IGNORE INTO main.dispositions SELECT * FROM base.dispositions d
+       WHERE kind = '${kind}' AND outcome = 'carried' AND since <= :since
+         AND EXISTS (SELECT 1 FROM main.${kind} WHERE id = d.id AND sent)`,
+      { since },
+    );
+  }
+  if (!roster.any('main.memberships')) return;
+  roster.run(
+    `INSERT OR REPLACE INTO main.memberships SELECT * FROM base.memberships
+     WHERE sent AND endDate <> '' AND endDate <= :since AND userId IN ${sentIds('users')} AND schoolId IN ${sentIds('orgs')}`,
+    { since },
   );
 }
 
@@ -148,10 +116,11 @@ export function resend(config: Config, id: string, surroundings: Surroundings = 
         'Choose a delivered run from "connector history".',
       );
     }
-    await assertUploadIntact(state, original);
+    await assertUploadIntact(state, original, 'Restore it from a backup, or resend another delivery.');
     return runJob(config, state, { command: 'resend', basedOn: original.id }, surroundings, async (job) => {
       const baselines = await takeBaselines(job);
-      const latest = Roster.open(state.fileOf(baselines.at(-1)?.run ?? original.id, 'roster'));
+      const last = state.findRun(baselines.at(-1)?.run ?? original.id);
+      const latest = Roster.open(state.fileOf(last.id, 'roster'));
       const inherited = {
         matchedValues: latest.facts()?.matchedValues,
         prefixed: latest.any(`enrollments WHERE role = 'teacher' AND legacyCode <> ''`),
@@ -165,7 +134,12 @@ export function resend(config: Config, id: string, surroundings: Surroundings = 
       const tonight = roster.facts() as RosterFacts;
       const assessed = await job
         .enter('compare')
-        .then(() => assess(job, roster, baselines, format))
+        .then(() => {
+          // What began on the zip's own day may have begun in a later run of that day.
+          const isLast = last.upload?.sha256 === original.upload?.sha256;
+          inheritFates(roster, latest.path, isLast ? last.today : addDays(original.today, -1));
+          return assess(job, roster, baselines, format);
+        })
         .finally(() => roster.close());
       copyFileSync(zip, state.fileOf(job.summary.id, 'upload'));
       await seal(job, tonight, format);

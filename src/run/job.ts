@@ -127,9 +127,7 @@ export async function runJob(
   summary.finishedAt = job.clock().toISOString();
   state.transaction(() => {
     // A night that failed has shown nothing newer than the hold, which can still be approved.
-    const replaces = !summary.dry && summary.outcome !== 'failed';
-    const earlier = replaces ? state.pendingHold() : undefined;
-    if (earlier) state.save({ ...earlier, supersededBy: summary.id });
+    if (!summary.dry && summary.outcome !== 'failed') state.supersedeHold(summary.id);
     state.save(summary);
   });
   job.tidy();

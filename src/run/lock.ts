@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { appendFileSync, existsSync } from 'node:fs';
+import { appendFileSync, existsSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../support/errors.js';
 
@@ -11,6 +11,8 @@ export function tryLock(stateDir: string, waitMs: number): (() => void) | undefi
   const path = join(stateDir, 'lock');
   // Closing any descriptor of the file would drop a lock that this process holds, so an existing one is not touched.
   if (!existsSync(path)) appendFileSync(path, '', { mode: 0o600 });
+  // The file is only ever empty, so anything in it is damage that would block every run.
+  else if (statSync(path).size > 0) truncateSync(path);
   const db = new Sqlite(path, { timeout: waitMs });
   try {
     db.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');

@@ -1,18 +1,25 @@
-import { copyFileSync, existsSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { dayIn } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
 import { destinationIdentity } from '../deliver/index.js';
-import { decide } from '../guard/decide.js';
+import { decide, type Calendar } from '../guard/decide.js';
 import { matchEverything } from '../guard/match.js';
 import { ConnectorError, EXIT, toProblem, UsageError } from '../support/errors.js';
 import { count } from '../support/text.js';
-import { assertRosterIntact, mergeBaselines, storeKeptIds } from './baselines.js';
+import {
+  assertRosterIntact,
+  assertUploadIntact,
+  guarding,
+  mergeBaselines,
+  RUN_AGAIN,
+  storeKeptIds,
+} from './baselines.js';
 import { loadRoster } from './build.js';
-import { fingerprint } from './files.js';
+import { assertReadable, isReadable } from './integrity.js';
 import { Job, runJob, type Surroundings } from './job.js';
 import { finishNight, takeBaselines } from './night.js';
 import { send } from './send.js';
-import { changeState, damaged, type State } from './state.js';
+import { changeState, type State } from './state.js';
 import type { Review, RunSummary } from './summary.js';
 
 export interface ReviewOptions extends Surroundings {
@@ -23,7 +30,6 @@ export interface ReviewOptions extends Surroundings {
 }
 
 const MS_PER_DAY = 86_400_000;
-const RUN_AGAIN = 'Run "connector run" and review that.';
 
 class PausedError extends ConnectorError {
   override readonly exitCode = EXIT.held;
@@ -54,8 +60,13 @@ function heldRun(state: State, id: string | undefined): RunSummary {
   return run;
 }
 
+function calendarNow(job: Job): Calendar {
+  return job.calendar(dayIn(job.config.timezone, job.clock()));
+}
+
 /** An approval stands for what the person saw, so nothing that they were shown may have changed. */
-function assertStillTrue({ config, state, summary: run, clock }: Job): void {
+function assertStillTrue(job: Job): void {
+  const { config, state, summary: run, clock } = job;
   const { approveWithinDays } = config.guard;
   if (clock().getTime() - Date.parse(run.startedAt) > approveWithinDays * MS_PER_DAY) {
     throw new ConnectorError(
@@ -64,8 +75,8 @@ function assertStillTrue({ config, state, summary: run, clock }: Job): void {
       RUN_AGAIN,
     );
   }
-  const baselines = state.baselines().flatMap((baseline) => (baseline.run === run.id ? [] : baseline.run));
-  if (baselines.join() !== run.baselines.join()) {
+  const others = state.baselines().filter((baseline) => baseline.run !== run.id);
+  if (guarding(calendarNow(job), others).some((baseline) => !run.baselines.includes(baseline))) {
     throw new ConnectorError(
       'baseline-moved',
       `The baseline has moved since run ${run.id}, so its changes are no longer what you saw.`,
@@ -75,12 +86,6 @@ function assertStillTrue({ config, state, summary: run, clock }: Job): void {
   if (run.upload?.destination !== destinationIdentity(config.destination)) {
     throw new ConnectorError('destination-changed', `The destination has changed since run ${run.id}.`, RUN_AGAIN);
   }
-}
-
-export async function assertUploadIntact(state: State, run: RunSummary): Promise<void> {
-  const path = state.fileOf(run.id, 'upload');
-  const found = await fingerprint(path).catch(() => undefined);
-  if (found?.sha256 !== run.upload?.sha256) throw damaged(`${path} is missing or has been altered`, RUN_AGAIN);
 }
 
 function withHold<T>(config: Config, options: ReviewOptions, act: (job: Job) => Promise<T> | T): Promise<T> {
@@ -101,7 +106,7 @@ export function approve(config: Config, options: ReviewOptions): Promise<RunSumm
     assertStillTrue(job);
     await assertUploadIntact(state, summary);
     await assertRosterIntact(state, summary.id);
-    const { action, pause, provisional } = decide(job.calendar(dayIn(config.timezone, job.clock())));
+    const { action, pause, provisional } = decide(calendarNow(job));
     if (action === 'pause') {
       throw new PausedError(
         'paused',
@@ -113,7 +118,6 @@ export function approve(config: Config, options: ReviewOptions): Promise<RunSumm
     try {
       await send(job, provisional);
     } catch (error) {
-      if (summary.deliveryUnknown) state.save(summary);
       const { code, message, fix } = toProblem(job.explain(error));
       throw error instanceof UsageError
         ? error
@@ -137,13 +141,14 @@ export function approveKeepingIds(config: Config, options: ReviewOptions): Promi
     const { state, summary: held } = hold;
     assertStillTrue(hold);
     const pull = state.fileOf(held.id, 'pull');
-    if (held.baselines.length === 0 || held.command === 'resend' || !existsSync(pull)) {
+    if (held.baselines.length === 0 || held.command === 'resend') {
       throw new UsageError(
         'no-ids-to-keep',
         `Run ${held.id} has no new ids to match with old ones.`,
         'Approve it without --keep-ids, or reject it.',
       );
     }
+    assertReadable(pull, RUN_AGAIN);
     const source = held.upload?.source ?? '';
     return runJob(config, state, { command: 'keep-ids', basedOn: held.id }, options, async (job) => {
       const { summary } = job;
@@ -179,25 +184,21 @@ export function approveRollover(config: Config, options: ReviewOptions): Promise
         ? state.runs({ where: `dry AND summary ->> 'asOf'`, limit: 1 })
         : [state.findRun(options.run)];
     const rehearse = 'Rehearse it with "connector run --dry --as-of DATE", giving the day on which the pause ends.';
-    if (
-      !run?.dry ||
-      !run.holds.some(({ code }) => code === 'school-year-changed') ||
-      !existsSync(state.fileOf(run.id, 'report'))
-    ) {
-      throw new UsageError(
-        'no-rehearsal',
-        run ? `Run ${run.id} is not a rehearsal of a new school year.` : 'No rollover has been rehearsed.',
-        rehearse,
-      );
+    const [baseline] = state.baselines();
+    const deliveredYear = baseline && state.findRun(baseline.run).schoolYear;
+    if (!run?.dry || !run.upload || (run.schoolYear ?? 0) <= (deliveredYear ?? Infinity)) {
+      const message = run
+        ? `Run ${run.id} is not a rehearsal of a new school year.`
+        : 'No rollover has been rehearsed.';
+      throw new UsageError('no-rehearsal', message, rehearse);
     }
-    if (
-      state.runs({ where: `id IN (SELECT run FROM baselines WHERE status = 'real')` })[0]?.schoolYear === run.schoolYear
-    ) {
-      throw new UsageError('no-rehearsal', `The school year of run ${run.id} has been delivered already.`, rehearse);
-    }
+    if (!isReadable(state.fileOf(run.id, 'report')))
+      throw new UsageError('no-rehearsal', `The report of run ${run.id} has been pruned or is damaged.`, rehearse);
     run.review = reviewed(new Job(config, state, run, options), 'rollover-approved', options.by);
     state.transaction(() => {
-      state.run('DELETE FROM rollover');
+      const earlier = `summary ->> 'schoolYear' = :year AND seq < (SELECT seq FROM runs WHERE id = :id)`;
+      const params = { id: run.id, year: run.schoolYear ?? 0 };
+      state.run(`DELETE FROM rollover WHERE run NOT IN (SELECT id FROM runs WHERE ${earlier})`, params);
       state.run('INSERT INTO rollover VALUES (:id)', { id: run.id });
       state.save(run);
     });

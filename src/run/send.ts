@@ -13,14 +13,14 @@ export async function send(job: Job, provisional: boolean): Promise<void> {
   const destination = await revealSecrets(config.destination);
   const zip = { path: state.fileOf(summary.id, 'upload'), name: `roster-${summary.id}.zip` };
   const files = destination.zip ? [zip] : await unpackUpload(zip.path, state.fileOf(summary.id, 'loose'));
-  const triedBefore = state.baselines().some(({ run }) => run === summary.id);
-  recordIntent(state, summary.id);
+  const before = state.findRun(summary.id);
   // The ids in an upload that may arrive must be the next night's too.
   storeKeptIds(state, state.fileOf(summary.id, 'roster'), summary.upload?.source ?? '', 'kept');
+  recordIntent(state, summary);
   summary.deliveryUnknown = true;
   const receipt = await deliver(destination, files, { signal: job.signal, log: job.log }).catch((error: unknown) => {
-    if (!triedBefore && !(error instanceof DeliveryError && error.maybeDelivered)) {
-      withdrawIntent(state, summary.id);
+    if (!before.deliveryUnknown && !(error instanceof DeliveryError && error.maybeDelivered)) {
+      withdrawIntent(state, before);
       delete summary.deliveryUnknown;
     }
     throw error;

@@ -1,8 +1,9 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { Database, STATE_FORMAT } from '../roster/database.js';
+import { Database } from '../roster/database.js';
 import { codeOf, ConnectorError, EXIT, UsageError } from '../support/errors.js';
 import { syncToDisk } from './files.js';
+import { assertSound, damaged } from './integrity.js';
 import { tryLock } from './lock.js';
 import type { RunSummary } from './summary.js';
 
@@ -30,14 +31,7 @@ const SCHEMA = `
   CREATE TABLE keptIds (source TEXT, kind TEXT, newId TEXT, oldId TEXT NOT NULL, PRIMARY KEY (source, kind, newId)) WITHOUT ROWID;
   CREATE TABLE rollover (run TEXT NOT NULL);`;
 
-const RESTORE =
-  'Restore the state folder from a backup. Without one, move it aside and run "connector adopt ZIP" with the last zip that was delivered.';
-
-export function damaged(what: string, fix = RESTORE): ConnectorError {
-  return new ConnectorError('state-damaged', `The state folder is damaged: ${what}.`, fix);
-}
-
-function interrupted(run: RunSummary, deliveryUnknown: boolean): RunSummary {
+function interrupted(run: RunSummary): RunSummary {
   const message = 'The run was cut off, by a crash, a restart or a kill.';
   const error = {
     code: 'interrupted',
@@ -45,7 +39,7 @@ function interrupted(run: RunSummary, deliveryUnknown: boolean): RunSummary {
     fix: 'Nothing to do: the next run starts afresh.',
     exitCode: EXIT.failed,
   };
-  return { ...run, outcome: 'failed', deliveryUnknown, error };
+  return { ...run, outcome: 'failed', error };
 }
 
 /** A district's state folder: its history, its baselines and its archive. */
@@ -100,6 +94,12 @@ export class State extends Database {
     return this.runs({ where: `outcome = 'held' AND NOT dry AND summary ->> 'supersededBy' IS NULL`, limit: 1 })[0];
   }
 
+  /** A later run has taken the place of whatever hold was waiting. */
+  supersedeHold(by: string): void {
+    const held = this.pendingHold();
+    if (held && held.id !== by) this.save({ ...held, supersededBy: by });
+  }
+
   /** The newest run that has a roster of the day on which it ran. */
   latestWithRoster(): RunSummary | undefined {
     const [run] = this.runs({
@@ -127,8 +127,7 @@ export class State extends Database {
 
   /** Only for the lock's holder, who knows that nothing is running. */
   closeInterruptedRuns(): void {
-    const begun = this.baselines().map(({ run }) => run);
-    for (const run of this.runs({ where: `outcome = 'running'` })) this.save(interrupted(run, begun.includes(run.id)));
+    for (const run of this.runs({ where: `outcome = 'running'` })) this.save(interrupted(run));
   }
 }
 
@@ -138,15 +137,19 @@ function hasRuns(folder: string): boolean {
 }
 
 /** A folder with runs but no record of them must not pass for a new district. */
-function openExisting(folder: string): State | undefined {
+function openExisting(folder: string, { thorough = false } = {}): State | undefined {
   if (!existsSync(join(folder, 'state.db'))) {
     if (hasRuns(folder)) throw damaged(`${join(folder, 'state.db')} is missing`);
     return undefined;
   }
   const state = new State(folder);
-  if (state.db.pragma('user_version', { simple: true }) === STATE_FORMAT) return state;
-  state.close();
-  throw damaged(`${state.path} is empty`);
+  try {
+    assertSound(state, thorough);
+    return state;
+  } catch (error) {
+    state.close();
+    throw error;
+  }
 }
 
 function create(folder: string): State {
@@ -194,7 +197,7 @@ export async function changeState<T>(folder: string, change: (state: State) => P
   }
   let state: State | undefined;
   try {
-    state = openExisting(folder) ?? create(folder);
+    state = openExisting(folder, { thorough: true }) ?? create(folder);
     state.closeInterruptedRuns();
     return await change(state);
   } finally {

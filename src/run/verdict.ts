@@ -1,3 +1,4 @@
+import type { HoldCode } from '../guard/holds.js';
 import { count } from '../support/text.js';
 import { lacksOnlyBaseline, type RunSummary } from './summary.js';
 
@@ -13,40 +14,71 @@ function contents({ counts }: RunSummary): string {
   return `${count(counts.students, 'student')}, ${count(counts.staff, 'staff member')} and ${count(counts.classes, 'class')}`;
 }
 
+/** Holds that explain the losses beside them, or that are no loss at all; the most telling first. */
+const CAUSES: HoldCode[] = [
+  'still-old-year',
+  'beyond-rehearsal',
+  'new-ids',
+  'school-year-changed',
+  'source-changed',
+  'destination-changed',
+  'federated-ids-changed',
+  'school-gone',
+];
+
+function has({ holds }: RunSummary, code: HoldCode): boolean {
+  return holds.some((hold) => hold.code === code);
+}
+
+function meaningOf({ holds, consequences }: RunSummary): string {
+  const [cause] = CAUSES.flatMap((code) => holds.filter((hold) => hold.code === code));
+  return [cause?.message, consequences[0]].filter(Boolean).join(' ') || (holds[0]?.message ?? '');
+}
+
+function choices(run: RunSummary): string {
+  const approve = `"connector approve ${run.id}"`;
+  if (run.command === 'resend') return `To send it all the same, run ${approve}; if not, "connector reject".`;
+  const correct = 'If the SIS or the configuration is wrong, correct it: the next good night clears the hold.';
+  if (!has(run, 'new-ids') || run.command === 'keep-ids') return `${correct} If the change is right, run ${approve}.`;
+  return `${correct} If the ids have changed for good, run "connector approve --keep-ids", which keeps the accounts and their work. Without --keep-ids, approving deletes them.`;
+}
+
+function firstUpload(run: RunSummary): Verdict {
+  const consent = run.dry ? '"connector run --first-upload"' : `"connector approve ${run.id}"`;
+  return {
+    headline: run.dry
+      ? `Preview of a first upload: ${contents(run)}. Nothing was sent.`
+      : 'Held: there is no earlier delivery to compare with. Nothing was sent.',
+    next: `If this is the first upload, run ${consent}${run.dry ? '' : ' or "connector run --first-upload"'}. If another tool has uploaded before, first run "connector adopt ZIP" with its last zip. If the state folder was lost, restore it.`,
+  };
+}
+
 function held(run: RunSummary): Verdict {
-  const has = (code: string): boolean => run.holds.some((hold) => hold.code === code);
-  if (lacksOnlyBaseline(run)) {
-    return {
-      headline: run.dry
-        ? `Preview of a first upload: ${contents(run)}. Nothing was sent.`
-        : 'Held: there is no earlier delivery to compare with. Nothing was sent.',
-      next: 'If this is the first upload, run "connector run --first-upload". If another tool has uploaded before, first run "connector adopt ZIP" with its last zip. If the state folder was lost, restore it.',
-    };
-  }
-  const meaning = run.consequences[0] ?? run.holds[0]?.message ?? '';
-  if (run.review?.action === 'rollover-approved') {
-    const next =
-      'On the day, only a further loss of people or schools, or a SIS still on the old year, holds the upload.';
-    return { headline: `The rollover rehearsed for ${run.today} is approved.`, next };
-  }
-  if (run.dry) {
-    const next = has('school-year-changed')
-      ? 'If this is the new year as it should be, accept it beforehand with "connector approve --rollover".'
-      : '';
-    return { headline: `Preview: this upload would be held. ${meaning}`, next };
-  }
+  const meaning = meaningOf(run);
   if (run.review?.action === 'kept-ids')
     return { headline: `Held, then rebuilt with the old ids as run ${run.supersededBy}.`, next: '' };
   if (run.supersededBy)
     return { headline: `Held, and since replaced by run ${run.supersededBy}. ${meaning}`, next: '' };
-  const keep = has('new-ids') ? ' To keep the accounts, run "connector approve --keep-ids".' : '';
+  if (run.deliveryUnknown) {
+    const next = `Run "connector approve ${run.id}" again; sending the same upload twice does no harm.`;
+    return { headline: 'Approved, but it is not known whether the upload arrived.', next };
+  }
+  if (lacksOnlyBaseline(run)) return firstUpload(run);
+  if (run.dry) {
+    const next =
+      run.asOf && (has(run, 'school-year-changed') || has(run, 'beyond-rehearsal'))
+        ? 'If this is the new year as it should be, accept it beforehand with "connector approve --rollover".'
+        : '';
+    return { headline: `Preview: this upload would be held. ${meaning}`, next };
+  }
   return {
     headline: `Held: nothing was sent. ${meaning}`,
-    next: `Review it with "connector show ${run.id}".${keep} If the SIS is wrong, correct it: the next good night clears the hold. If the change is right, run "connector approve ${run.id}".`,
+    next: `Review it with "connector show ${run.id}". ${choices(run)}`,
   };
 }
 
 function delivered(run: RunSummary): Verdict {
+  const undo = run.command === 'resend' && 'The next run sends what the SIS has again, so correct the SIS before then.';
   const errors = run.findings
     .filter(({ severity }) => severity === 'error')
     .reduce((sum, group) => sum + group.count, 0);
@@ -56,11 +88,18 @@ function delivered(run: RunSummary): Verdict {
     : '';
   return {
     headline: `Delivered: ${contents(run)}.${unverified}${provisional}`,
-    next: errors > 0 ? `Correct ${count(errors, 'fault')} in the SIS; "connector show ${run.id}" lists them.` : '',
+    next:
+      undo ||
+      (errors > 0 ? `Correct ${count(errors, 'fault')} in the SIS; "connector show ${run.id}" lists them.` : ''),
   };
 }
 
 export function verdictOf(run: RunSummary): Verdict {
+  if (run.review?.action === 'rollover-approved') {
+    const next =
+      'Nothing more. On the day, only a further loss of people or schools, or a SIS still on the old year, holds the upload.';
+    return { headline: `The rollover rehearsed for ${run.today} is approved.`, next };
+  }
   switch (run.outcome) {
     case 'running':
       return { headline: 'Running now.', next: '' };
@@ -72,8 +111,10 @@ export function verdictOf(run: RunSummary): Verdict {
       return held(run);
     case 'paused':
       return { headline: `Paused until ${run.pause?.until}, as planned. Nothing was sent.`, next: '' };
-    case 'rejected':
-      return { headline: 'Rejected: the held upload was discarded. Nothing was sent.', next: '' };
+    case 'rejected': {
+      const sent = run.deliveryUnknown ? 'It may have arrived at an earlier approval.' : 'Nothing was sent.';
+      return { headline: `Rejected: the held upload was discarded. ${sent}`, next: '' };
+    }
     case 'adopted':
       return {
         headline: `Adopted as the baseline: ${contents(run)}. Nothing was sent.`,

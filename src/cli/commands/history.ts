@@ -1,4 +1,4 @@
-import { readState } from '../../run/state.js';
+import { readState, type Baseline } from '../../run/state.js';
 import type { RunSummary } from '../../run/summary.js';
 import { EXIT } from '../../support/errors.js';
 import { formatNumber } from '../../support/text.js';
@@ -6,13 +6,14 @@ import { loadDistrict, type CommonOptions } from '../district.js';
 import { print, printJson, table } from '../output.js';
 import { runJson } from '../run-text.js';
 
-function remarks(run: RunSummary, baseline: string | undefined): string {
+function remarks(run: RunSummary, baseline: Baseline['status'] | undefined): string {
   return [
-    baseline && (baseline === 'real' ? 'baseline' : `${baseline} baseline`),
+    baseline && { real: 'baseline', provisional: 'provisional baseline', unknown: 'possible baseline' }[baseline],
     run.dry && 'preview',
     run.basedOn && `${run.command} of ${run.basedOn}`,
     run.review && `${run.review.action.replace('-', ' ')} by ${run.review.by}`,
     run.outcome === 'held' && !run.dry && (run.supersededBy ? 'superseded' : 'waiting for you'),
+    run.outcome !== 'running' && run.deliveryUnknown && 'may have arrived',
     run.error?.code,
   ]
     .filter(Boolean)

@@ -1,3 +1,4 @@
+import { isReadable } from '../../run/integrity.js';
 import { RunReport } from '../../run/report.js';
 import { readState } from '../../run/state.js';
 import { CHANGE_KINDS, type RunSummary } from '../../run/summary.js';
@@ -5,6 +6,8 @@ import { EXIT } from '../../support/errors.js';
 import { loadDistrict, type CommonOptions } from '../district.js';
 import { print, printJson } from '../output.js';
 import { runJson, runText } from '../run-text.js';
+
+const NO_REPORT = "This run's lists of names have been pruned or are damaged. Its counts are complete.";
 
 /** The summary has a few examples of each thing; the report has them all. */
 function withLists(run: RunSummary, report: RunReport, limit: number): RunSummary {
@@ -26,11 +29,14 @@ export async function showCommand(id: string | undefined, options: CommonOptions
   const run = readState(stateDir, (state) => {
     // A waiting hold is what "approve" would send, so it is what there is to review.
     const found = (id === undefined && state.pendingHold()) || state.findRun(id);
-    const report = found.files.length > 0 ? RunReport.open(state.fileOf(found.id, 'report')) : undefined;
+    if (found.files.length === 0) return found;
+    const path = state.fileOf(found.id, 'report');
+    if (!isReadable(path)) return { ...found, notes: [...found.notes, NO_REPORT] };
+    const report = new RunReport(path, 'read');
     try {
-      return report ? withLists(found, report, options.limit) : found;
+      return withLists(found, report, options.limit);
     } finally {
-      report?.close();
+      report.close();
     }
   });
   if (options.json) printJson(runJson(run));

@@ -1,0 +1,212 @@
+import { existsSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { exitCodeOf } from '../../src/run/summary.js';
+import { verdictOf } from '../../src/run/verdict.js';
+import { finding, FORMATS, guarded, holdCodes, PRODUCTS, renumbered, running, total, type Guarded } from './rig.js';
+
+/** 120 students and 21 teachers and 3 administrators: 10% of users.csv is 14.4, and of STUDENT.txt 12. */
+const MOST_STUDENTS = { oneroster: 14, legacy: 12 };
+const ONLY_USERS = { maxLossPercent: { default: 100, users: 10 } };
+const NO_FILE_LIMIT = { maxLossPercent: 100 };
+
+const spread = (district: Guarded, amount: number) =>
+  district
+    .students()
+    .filter((_, index) => index % 3 === 0)
+    .slice(0, amount);
+const birch = (district: Guarded) => district.roster.orgs.find(({ name }) => name === 'Birch Middle')!;
+
+/** Makes a loss of `most` records and of one more, each on the same roster: only the second may hold. */
+async function expectThreshold(district: Guarded, most: number, lose: (amount: number) => unknown, codes: string[]) {
+  const whole = district.roster;
+  district.wait(1);
+  district.roster = structuredClone(whole);
+  lose(most);
+  const preview = await district.night({ dry: true });
+  expect([preview.outcome, preview.holds]).toEqual(['ready', []]);
+  district.roster = structuredClone(whole);
+  lose(most + 1);
+  const run = await district.night();
+  expect([run.outcome, holdCodes(run), exitCodeOf(run)]).toEqual(['held', codes, 3]);
+  expect(district.delivered()).toHaveLength(1);
+  expect(existsSync(district.zipOf(run))).toBe(true);
+  return run;
+}
+
+async function expectCountedOnce(district: Guarded) {
+  await district.approve();
+  for (const days of [1, 20]) expect(total((await district.sends(days)).run, 'lost')).toBe(0);
+}
+
+describe.each(FORMATS)('in the %s format', (format) => {
+  test.each<[string, (district: Guarded, amount: number) => unknown]>([
+    ['vanished', (district, amount) => district.drop(spread(district, amount))],
+    ['faulty', (district, amount) => spread(district, amount).forEach((one) => (one.email = ''))],
+    ['disabled', (district, amount) => spread(district, amount).forEach((one) => (one.enabled = 'false'))],
+    [
+      'excluded',
+      (district, amount) =>
+        (district.settings.scope = { exclude: { id: spread(district, amount).map(({ id }) => id) } }),
+    ],
+  ])('%s students hold just past 10 percent of their file, once', async (_, lose) => {
+    const district = await running({ format, guard: ONLY_USERS });
+    await expectThreshold(district, MOST_STUDENTS[format], (amount) => lose(district, amount), ['file-loss']);
+    await expectCountedOnce(district);
+  });
+
+  test('enrollments that end by their absence hold just past 10%, once', async () => {
+    const district = await running({ format });
+    const most = format === 'legacy' ? 84 : 87;
+    await expectThreshold(district, most, (amount) => district.roster.enrollments.splice(0, amount), ['file-loss']);
+    await expectCountedOnce(district);
+  });
+
+  test('classes newly in grace hold only when more than 10, and not again when the grace ends', async () => {
+    const district = await running({ format, guard: { maxLossPercent: { default: 100, classes: 10 } } });
+    const lose = (amount: number) =>
+      district.drop(district.roster.classes.filter((_, at) => at % 3 === 0).slice(0, amount));
+    await expectThreshold(district, 10, lose, ['file-loss']);
+    await expectCountedOnce(district);
+  });
+
+  test('deleting over half of a file holds whatever the number, and says to ask Savvas', async () => {
+    const district = await running({ format }, 12);
+    const most = 6;
+    district.settings.guard = { maxLossPercent: 100 };
+    district.drop(district.students().slice(0, most));
+    expect((await district.night({ dry: true })).holds).toEqual([]);
+    district.drop(district.students().slice(0, 2));
+    const run = await district.next();
+    expect(holdCodes(run)).toEqual(['over-half-deleted']);
+    expect(run.holds[0]?.message).toMatch(/EasyBridge's own check.*Savvas Technical Support/);
+  });
+
+  test('a school holds when it loses over half of its people', async () => {
+    const district = await running({ format, guard: NO_FILE_LIMIT });
+    const atBirch = () => district.roster.users.filter(({ orgIds }) => orgIds.includes(birch(district).id));
+    const half = Math.floor(atBirch().length / 2);
+    const run = await expectThreshold(district, half, (n) => district.drop(atBirch().slice(0, n)), ['school-loss']);
+    expect(run.holds[0]?.message).toContain('Birch Middle');
+  });
+
+  test('a school holds when it loses over half of its classes, and more than 10', async () => {
+    const district = await running({ format, guard: NO_FILE_LIMIT });
+    const atBirch = () => district.roster.classes.filter(({ schoolId }) => schoolId === birch(district).id);
+    expect(atBirch()).toHaveLength(14);
+    await expectThreshold(district, 10, (n) => district.drop(atBirch().slice(0, n)), ['school-loss']);
+  });
+
+  test('a school that disappears holds once, however small; a new one gets a notice', async () => {
+    const district = await running({ format });
+    district.roster.orgs.push({ ...birch(district), id: 'annex', name: 'The Annex', identifier: '0099' });
+    const { run } = await district.sends();
+    expect(run.newSchools).toEqual(['The Annex']);
+    expect(finding(run, 'new-school')?.fix).toContain('Savvas Technical Support to map it');
+    district.roster.orgs.pop();
+    expect(holdCodes(await district.next())).toEqual(['school-gone']);
+    await expectCountedOnce(district);
+  });
+
+  test('ten people under new ids keep their old ones; eleven hold', async () => {
+    const district = await running({ format, guard: NO_FILE_LIMIT });
+    const whole = district.roster;
+    const renumber = (amount: number) => {
+      const ids = new Set(whole.users.slice(0, amount).map(({ id }) => id));
+      district.roster = renumbered(whole, (id) => (ids.has(id) ? `new-${id}` : id));
+    };
+    await expectThreshold(district, 10, renumber, ['new-ids']);
+    renumber(10);
+    const { run, upload } = await district.sends();
+    expect(upload).toEqual(district.first.upload);
+    expect(finding(run, 'id-kept')?.count).toBe(10);
+    renumber(20);
+    expect((await district.sends()).upload).toEqual(district.first.upload);
+  });
+});
+
+test('a person who matches on one key alone does not keep the old id', async () => {
+  const district = await running();
+  const student = district.students()[0]!;
+  student.identifier = 'another';
+  district.roster = renumbered(district.roster, (id) => (id === student.id ? 'again' : id));
+  const { run, people } = await district.sends();
+  expect([people.has(student.id), people.has('again')]).toEqual([false, true]);
+  expect(finding(run, 'id-changed')?.count).toBe(1);
+});
+
+test('eleven classes under new ids hold', async () => {
+  const district = await running({ guard: NO_FILE_LIMIT });
+  const renumber = (amount: number) => {
+    const ids = district.roster.classes.slice(0, amount).map(({ id }) => id);
+    district.roster = renumbered(district.roster, (id) => (ids.includes(id) ? `new-${id}` : id));
+  };
+  await expectThreshold(district, 10, renumber, ['new-ids']);
+});
+
+test('federated ids that change in bulk hold', async () => {
+  const district = await running();
+  const change = (amount: number) => spread(district, amount).forEach((one) => (one.email = `x${one.email}`));
+  await expectThreshold(district, 12, change, ['federated-ids-changed']);
+});
+
+test('product links that an edit of the configuration removes hold', async () => {
+  const rules = (amount: number) => [
+    { ...PRODUCTS[0], classes: { id: district.roster.classes.slice(amount).map(({ id }) => id) } },
+  ];
+  const district = guarded();
+  district.settings.products = rules(0);
+  await district.deliver();
+  const run = await expectThreshold(district, 10, (n) => (district.settings.products = rules(n)), ['file-loss']);
+  expect(run.holds[0]?.message).toContain('classResources.csv');
+});
+
+test.each([
+  ['source-changed', { source: { type: 'arrays', url: 'https://other.example.org' } }],
+  ['destination-changed', { destination: { type: 'folder', path: 'elsewhere' } }],
+])('%s holds once', async (code, edit) => {
+  const district = await running();
+  Object.assign(district.settings, edit);
+  expect(holdCodes(await district.next())).toEqual([code]);
+  await expectCountedOnce(district);
+});
+
+test('a hold says who would lose what, where and why, and names no person', async () => {
+  const district = await running();
+  const atBirch = district.students().filter(({ orgIds }) => orgIds.includes(birch(district).id));
+  district.drop([...atBirch, ...district.students().slice(0, 2)]);
+  const run = await district.next();
+  const { headline, next } = verdictOf(run);
+  expect(headline).toBe(
+    'Held: nothing was sent. 47 students would lose their progress; 45 of them are at Birch Middle; the SIS returned no students for that school.',
+  );
+  expect(JSON.stringify([next, run.holds, run.consequences])).not.toContain(atBirch[0]!.familyName);
+});
+
+test('a hold leads with its cause, not with the day’s one withdrawal', async () => {
+  const district = await running();
+  district.drop(district.students().slice(0, 1));
+  spread(district, 30).forEach((one) => (one.email = ''));
+  expect(verdictOf(await district.next()).headline).toMatch(/^Held: nothing was sent. 30 people, faulty in the SIS/);
+});
+
+test('a loss is counted again each night until a delivery has carried it', async () => {
+  const district = await running();
+  spread(district, 30).forEach((one) => (one.email = ''));
+  for (let night = 0; night < 2; night++) expect(holdCodes(await district.next())).toEqual(['file-loss']);
+});
+
+test('a dry run makes the same zip as the real one, and changes neither destination nor baseline', async () => {
+  const district = await running();
+  district.drop([district.students()[0]!, district.teachers()[0]!]);
+  district.wait(1);
+  const before = district.baselines();
+  const preview = await district.night({ dry: true });
+  expect([district.baselines(), district.delivered().length]).toEqual([before, 1]);
+  expect((await district.night()).upload).toEqual(preview.upload);
+});
+
+test('--first-upload waives nothing once there is a baseline', async () => {
+  const district = await running();
+  district.drop(spread(district, 30));
+  expect((await district.night({ firstUpload: true })).outcome).toBe('held');
+});
