@@ -3,6 +3,7 @@ import { bodyLimit } from 'hono/body-limit';
 import { secureHeaders } from 'hono/secure-headers';
 import { toProblem } from '../support/errors.js';
 import { authRoutes } from './auth.js';
+import { districtRoutes } from './district-routes.js';
 import { METRICS_TYPE, metricsText } from './metrics.js';
 import { overviewOf } from './overview.js';
 import { homePage } from './pages/home.js';
@@ -29,6 +30,7 @@ export function createApp(site: Site, token: string): Hono<SiteEnv> {
       .get('/metrics', async (c) =>
         c.body(await metricsText(site.districts().map(overviewOf)), 200, { 'Content-Type': METRICS_TYPE }),
       )
+      .route('/districts/:key', districtRoutes(site))
       .notFound((c) => refuse(c, 404, { message: 'There is no such page.', fix: 'Check the address.' }))
       .onError((error, c) => {
         const problem = toProblem(error);

@@ -13,3 +13,7 @@ export function withQuery(path: string, query: Query): string {
   const given = Object.entries(query).filter((entry): entry is [string, string] => Boolean(entry[1]));
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
+
+export function taskPath(district: { key: string }, { id }: { id: string }): string {
+  return `${districtPath(district)}/tasks/${id}`;
+}

@@ -22,7 +22,10 @@ export async function runCommand(options: RunOptions): Promise<number> {
   const status = printRun(run, { json: options.json, brief: !dry && run.baselines.length === 0 });
   if (out === undefined) return status;
   try {
-    if (await writeOutFolder(out, config, run)) printAside(`The files are in ${out}.`);
+    if (!(await writeOutFolder(out, config, run))) return status;
+    const { writeReportPage } = await import('../../web/report-file.js');
+    await writeReportPage(out, config, run);
+    printAside(`The files are in ${out}. Open report.html for the summary.`);
     return status;
   } catch (error) {
     const problem = toProblem(error);

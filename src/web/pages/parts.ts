@@ -124,3 +124,11 @@ export function postButton(action: string, csrf: string | undefined, label: stri
     ${csrfField(csrf)}<button class="button ${kind}">${label}</button>
   </form>`;
 }
+
+/** Links by their labels, less those that lead nowhere. */
+export function pager(links: Record<string, string | false | undefined>): Content {
+  const buttons = Object.entries(links).flatMap(([label, href]) =>
+    href ? html`<a class="button" href="${href}">${label}</a>` : [],
+  );
+  return buttons.length > 0 && html`<div class="actions">${buttons}</div>`;
+}

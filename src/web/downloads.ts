@@ -1,0 +1,47 @@
+import { createReadStream } from 'node:fs';
+import { setImmediate as breathe } from 'node:timers/promises';
+import { RunReport } from '../run/report.js';
+
+/** Nothing is opened until the first piece is read, and a download that is broken off closes it again. */
+function download(name: string, type: string, pieces: AsyncGenerator<Buffer>): Response {
+  const body = new ReadableStream<Buffer>(
+    {
+      async pull(stream) {
+        const piece = await pieces.next();
+        if (piece.done) stream.close();
+        else stream.enqueue(piece.value);
+      },
+      cancel: async () => void (await pieces.return(undefined)),
+    },
+    { highWaterMark: 0 },
+  );
+  const disposition = `attachment; filename="${name.replace(/[^\w.-]/g, '_')}"`;
+  return new Response(body, { headers: { 'Content-Type': type, 'Content-Disposition': disposition } });
+}
+
+export function csvDownload(
+  name: string,
+  reportPath: string,
+  write: (report: RunReport) => Iterable<string>,
+): Response {
+  async function* pieces(): AsyncGenerator<Buffer> {
+    const report = new RunReport(reportPath, 'read');
+    try {
+      for (const piece of write(report)) {
+        yield Buffer.from(piece);
+        // A fast reader never makes us wait, and other requests need their turn.
+        await breathe();
+      }
+    } finally {
+      report.close();
+    }
+  }
+  return download(name, 'text/csv; charset=utf-8', pieces());
+}
+
+export function fileDownload(name: string, path: string): Response {
+  async function* pieces(): AsyncGenerator<Buffer> {
+    yield* createReadStream(path);
+  }
+  return download(name, 'application/octet-stream', pieces());
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import type { Cursor, PageRequest, ReportPage, RunReport } from '../run/report.js';
+import { CHANGE_KINDS, type Change, type Finding, type RunSummary } from '../run/summary.js';
+
+const ROWS_PER_PAGE = 50;
+
+/** A list's filters and place, as they are in its address. */
+export type ListQuery = Partial<Record<'q' | 'file' | 'change' | 'code' | 'after', string>>;
+
+export function encodeCursor(cursor: Cursor): string {
+  return Buffer.from(JSON.stringify(cursor)).toString('base64url');
+}
+
+/** A mangled address leads to the first page. */
+function decodeCursor(text = ''): Cursor | undefined {
+  try {
+    return z.array(z.string()).parse(JSON.parse(Buffer.from(text, 'base64url').toString()));
+  } catch {
+    return undefined;
+  }
+}
+
+function requestOf({ q, after }: ListQuery, size: number): PageRequest {
+  return { search: q?.trim(), after: decodeCursor(after), size };
+}
+
+const FIRST_KINDS = ['classes', 'users', 'orgs'];
+
+/** The gravest first, and schools and people before the rest. Enrollments, which can be millions, only if chosen. */
+export function listChanges(
+  report: RunReport,
+  run: RunSummary,
+  query: ListQuery,
+  size = ROWS_PER_PAGE,
+): Promise<ReportPage<Change>> {
+  const files = run.files
+    .filter(({ file, kind }) => (query.file ? file === query.file : kind !== 'enrollments'))
+    .sort((a, b) => FIRST_KINDS.indexOf(b.kind) - FIRST_KINDS.indexOf(a.kind));
+  const groups = CHANGE_KINDS.filter((change) => !query.change || change === query.change).flatMap((change) =>
+    files.map(({ file }): [string, Change['change']] => [file, change]),
+  );
+  return report.changePage(groups, requestOf(query, size));
+}
+
+export function listFindings(report: RunReport, run: RunSummary, query: ListQuery): Promise<ReportPage<Finding>> {
+  const codes = run.findings.map(({ code }) => code).filter((code) => !query.code || code === query.code);
+  return report.findingPage(codes, requestOf(query, ROWS_PER_PAGE));
+}

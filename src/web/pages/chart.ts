@@ -1,0 +1,117 @@
+import { html } from 'hono/html';
+import type { RunSummary } from '../../run/summary.js';
+import { formatNumber } from '../../support/text.js';
+import { capitalised, section, type Content, type Html } from './parts.js';
+import { dayText } from './times.js';
+
+const MEASURES = ['students', 'classes', 'enrollments'] as const;
+const BOX = { width: 310, height: 140, right: 298, top: 14, bottom: 112 };
+/** The axis spans at least this share of the highest figure, so that everyday comings and goings look flat. */
+const LEAST_SPAN = 0.1;
+/** A fall of this share or more is labelled. */
+const NOTABLE_DROP = 0.02;
+
+interface Night {
+  day: string;
+  value: number;
+  sent: boolean;
+  outcome: string;
+}
+
+interface Point extends Night {
+  x: number;
+  y: number;
+  /** The last night before it that was sent. */
+  base?: Point;
+}
+
+/** Round figures for the bottom and top of the axis. */
+function axisOf(values: number[]): [low: number, high: number] {
+  const [least, most] = [Math.min(...values), Math.max(...values, 2)];
+  const span = Math.max(most - least, most * LEAST_SPAN);
+  const step = 2 * 10 ** Math.max(0, Math.floor(Math.log10(span / 4)));
+  return [Math.max(0, Math.floor((most - span) / step) * step), Math.ceil(most / step) * step];
+}
+
+function dropOf({ base, value }: Point): number {
+  return base && base.value - value >= base.value * NOTABLE_DROP ? base.value - value : 0;
+}
+
+function mark(point: Point, isCrowded: boolean): Html {
+  const { x, y, base, sent, day, value, outcome } = point;
+  return html`${!sent && base && html`<line class="fall" x1="${base.x}" y1="${base.y}" x2="${x}" y2="${y}"></line>`}
+    <circle class="${sent ? 'sent' : 'unsent'}" cx="${x}" cy="${y}" r="${sent ? (isCrowded ? 2 : 3) : 4.5}"
+      ><title>${day}: ${formatNumber(value)}, ${outcome}</title></circle
+    >`;
+}
+
+function dropLabel(point: Point): Html {
+  const isLeft = point.x < BOX.width / 2;
+  return html`<text
+    class="drop"
+    x="${point.x + (isLeft ? 12 : -12)}"
+    y="${point.y + 4}"
+    text-anchor="${isLeft ? 'start' : 'end'}"
+    >−${formatNumber(dropOf(point))}</text
+  >`;
+}
+
+function plot(title: string, nights: Night[]): Html {
+  const [low, high] = axisOf(nights.map(({ value }) => value));
+  const left = 14 + 6.5 * formatNumber(high).length;
+  const yOf = (value: number): number =>
+    Math.round(BOX.bottom - ((value - low) / (high - low)) * (BOX.bottom - BOX.top));
+  const points: Point[] = [];
+  for (const [index, night] of nights.entries()) {
+    const x = Math.round(left + (nights.length === 1 ? 1 : index / (nights.length - 1)) * (BOX.right - left));
+    points.push({ ...night, x, y: yOf(night.value), base: points.findLast(({ sent }) => sent) });
+  }
+  const worst = points
+    .filter(dropOf)
+    .sort((a, b) => dropOf(a) - dropOf(b))
+    .at(-1);
+  const fall = worst
+    ? `The largest drop is ${formatNumber(dropOf(worst))}, on ${worst.day} (${worst.outcome}).`
+    : 'There is no large drop.';
+  return html`<svg viewBox="0 0 ${BOX.width} ${BOX.height}" role="img" aria-label="${title} by night. ${fall}">
+    ${[low, (low + high) / 2, high].map(
+      (value) =>
+        html`<line class="rule" x1="${left}" x2="${BOX.right}" y1="${yOf(value)}" y2="${yOf(value)}"></line>
+          <text x="${left - 10}" y="${yOf(value) + 4}" text-anchor="end">${formatNumber(value)}</text>`,
+    )}
+    <polyline
+      class="trend"
+      points="${points.flatMap(({ x, y, sent }) => (sent ? `${x},${y}` : [])).join(' ')}"
+    ></polyline>
+    ${points.map((point) => mark(point, points.length > 15))} ${worst && dropLabel(worst)}
+    ${points.length > 1 && html`<text x="${left}" y="${BOX.height - 4}">${points[0]?.day}</text>`}
+    <text x="${BOX.right + 5}" y="${BOX.height - 4}" text-anchor="end">${points.at(-1)?.day}</text>
+  </svg>`;
+}
+
+function chart(measure: (typeof MEASURES)[number], runs: RunSummary[], timezone: string): Html {
+  const nights = runs.map(({ startedAt, counts, outcome }) => ({
+    day: dayText(startedAt, timezone),
+    value: counts?.[measure] ?? 0,
+    sent: outcome === 'delivered' || outcome === 'adopted',
+    outcome,
+  }));
+  const sent = nights.findLast((night) => night.sent);
+  return html`<figure class="card chart">
+    <figcaption class="heading">
+      <h3>${capitalised(measure)}</h3>
+      ${sent && html`<span><strong>${formatNumber(sent.value)}</strong> <span class="muted">last sent</span></span>`}
+    </figcaption>
+    ${plot(capitalised(measure), nights)}
+  </figure>`;
+}
+
+/** `runs` are oldest first, and all have counts. */
+export function charts(runs: RunSummary[], timezone: string): Content {
+  if (runs.length === 0) return undefined;
+  return section(
+    'Night by night',
+    html`<div class="grid">${MEASURES.map((measure) => chart(measure, runs, timezone))}</div>`,
+    html`<p class="key"><span>Delivered</span> <span>Held or not sent</span></p>`,
+  );
+}

@@ -1,0 +1,138 @@
+import { html } from 'hono/html';
+import type { SchoolLoss } from '../../guard/compare.js';
+import { lacksOnlyBaseline, type RunSummary } from '../../run/summary.js';
+import { formatNumber } from '../../support/text.js';
+import { runPath } from '../paths.js';
+import type { Decision, District } from '../site.js';
+import type { Page } from './layout.js';
+import { badge, bullets, csrfField, figure, table, type Content, type Html } from './parts.js';
+import { momentText } from './times.js';
+import { trailTo } from './trail.js';
+
+export const LONGEST_NAME = 100;
+const SCHOOLS_IN_VIEW = 10;
+
+interface Wording {
+  /** On the run's page. */
+  offer: string;
+  question: string;
+  effect: string;
+  /** Above the upload's consequences. */
+  losses: string;
+  confirm: string;
+}
+
+export const DECISIONS: Record<Decision, Wording> = {
+  'keep-ids': {
+    offer: 'Keep ids',
+    question: 'Keep the old ids?',
+    effect:
+      'Each person and class that surely matches an old one keeps its old id, tonight and from now on, and so its account and work. The upload is built again, and sent if it passes the checks; if not, it is held again. A record with no sure match keeps its new id.',
+    losses: 'What would be lost without the old ids',
+    confirm: 'Keep ids and send',
+  },
+  approve: {
+    offer: 'Approve',
+    question: 'Approve this upload?',
+    effect:
+      'Exactly the upload that you reviewed goes to EasyBridge now. EasyBridge deletes whatever it leaves out, student work included.',
+    losses: 'What would be lost',
+    confirm: 'Approve and send',
+  },
+  reject: {
+    offer: 'Reject',
+    question: 'Reject this upload?',
+    effect:
+      'The whole upload is discarded, its additions and changes too, and EasyBridge keeps what it has. The next run reads the SIS afresh, and is held again if the cause is still there.',
+    losses: 'What rejecting it avoids',
+    confirm: 'Reject the upload',
+  },
+};
+
+/** What a person may decide about a run: nothing, unless it is the hold that is waiting. */
+export function decisionsFor(run: RunSummary): Decision[] {
+  if (run.outcome !== 'held' || run.dry || run.supersededBy) return [];
+  const hasNewIds =
+    run.command !== 'resend' && run.holds.some(({ code }) => code === 'new-ids' || code === 'source-changed');
+  return hasNewIds ? ['keep-ids', 'approve', 'reject'] : ['approve', 'reject'];
+}
+
+export function decisionButtons(path: string, run: RunSummary): Html {
+  const button = (decision: Decision): Html =>
+    html`<a class="button ${decision === 'keep-ids' && 'primary'}" href="${path}/${decision}"
+      >${DECISIONS[decision].offer}…</a
+    >`;
+  return html`<div class="actions">${decisionsFor(run).map(button)}</div>`;
+}
+
+function schoolTable(schools: SchoolLoss[]): Html {
+  const loss = ({ lost, before }: SchoolLoss['people']): Html =>
+    html`${figure(lost, 'bad')} <span class="muted">of ${formatNumber(before)}</span>`;
+  return table(schools, [
+    { head: 'School', cell: ({ name, gone }) => html`${name} ${gone && badge('Gone', 'bad')}` },
+    { head: 'People lost', numeric: true, cell: ({ people }) => loss(people) },
+    { head: 'Classes lost', numeric: true, cell: ({ classes }) => loss(classes) },
+  ]);
+}
+
+/** The schools that lose anything, the worst hit first. */
+export function schoolLosses({ schools }: RunSummary): Content {
+  const sorted = schools.toSorted(
+    (a, b) => Number(b.gone) - Number(a.gone) || b.people.lost - a.people.lost || b.classes.lost - a.classes.lost,
+  );
+  const rest = sorted.slice(SCHOOLS_IN_VIEW);
+  return [
+    sorted.length > 0 && schoolTable(sorted.slice(0, SCHOOLS_IN_VIEW)),
+    rest.length > 0 &&
+      html`<details>
+        <summary>Other schools (${formatNumber(rest.length)})</summary>
+        ${schoolTable(rest)}
+      </details>`,
+  ];
+}
+
+function losses(run: RunSummary): string[] {
+  if (lacksOnlyBaseline(run))
+    return [
+      'This is not known, since there is no earlier delivery to compare with. Whatever EasyBridge has that is not in this upload would be deleted.',
+    ];
+  return run.consequences.length > 0 ? run.consequences : ['No person, class or enrollment would be lost.'];
+}
+
+export function confirmPage(
+  district: District,
+  run: RunSummary,
+  decision: Decision,
+  csrf: string | undefined,
+  refusal?: string,
+): Page {
+  const { question, effect, confirm, losses: heading } = DECISIONS[decision];
+  const { name, timezone } = district.config;
+  const path = runPath(district, run.id);
+  const body = html`<div>
+      <h1>${question}</h1>
+      <p class="muted">${name}, held on ${momentText(run.startedAt, timezone)}</p>
+    </div>
+    ${refusal && html`<p class="notice bad" role="alert">${refusal}</p>`}
+    <p>${effect}</p>
+    <div class="notice ${decision === 'approve' ? 'bad' : 'warn'}">
+      <h2>${heading}</h2>
+      ${bullets(losses(run))}
+    </div>
+    ${schoolLosses(run)}
+    <div class="card">
+      <h2>Why it was held</h2>
+      ${bullets(run.holds.map(({ message }) => message))}
+    </div>
+    <form class="card" method="post" action="${path}/${decision}">
+      ${csrfField(csrf)}
+      <label
+        >Your name, for the record <input name="by" autocomplete="name" maxlength="${LONGEST_NAME}" required
+      /></label>
+      <div class="actions">
+        <button class="button ${decision === 'approve' ? 'danger' : 'primary'}">${confirm}</button>
+        <a class="button" href="${path}">Cancel</a>
+      </div>
+    </form>`;
+  return { title: question, body, trail: trailTo(district, run), narrow: true };
+}

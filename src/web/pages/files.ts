@@ -1,0 +1,68 @@
+import { html } from 'hono/html';
+import type { IngestionSummary } from '../../deliver/summary.js';
+import type { FileChanges } from '../../guard/compare.js';
+import type { IngestionReport } from '../../run/ingestion.js';
+import { withQuery } from '../paths.js';
+import type { RunDetails } from '../run-details.js';
+import { badge, capitalised, figure, section, table, type Content, type Html, type Tone } from './parts.js';
+import { moment } from './times.js';
+
+const STATUSES: Record<IngestionSummary['status'], [label: string, tone: Tone]> = {
+  completed: ['Completed', 'good'],
+  'completed-with-errors': ['Completed with errors', 'warn'],
+  failed: ['Failed', 'bad'],
+  unknown: ['Unclear: read the file', 'warn'],
+};
+
+/** Our counts for each file. `path` is the run's, if its changes can be opened. */
+export function filesSection({ run }: RunDetails, path: string | undefined): Html {
+  const changes = (file: FileChanges, change: 'added' | 'changed' | 'deleted', tone?: Tone): Html =>
+    path && file[change] > 0
+      ? html`<a href="${withQuery(`${path}/changes`, { file: file.file, change })}">${figure(file[change], tone)}</a>`
+      : figure(file[change], tone);
+  const files = run.files.filter(({ total, deleted, skipped }) => total + deleted + skipped > 0);
+  return section(
+    'Files in the upload',
+    table(files, [
+      { head: 'File', cell: ({ file }) => file },
+      { head: 'Added', numeric: true, cell: (file) => changes(file, 'added') },
+      { head: 'Changed', numeric: true, cell: (file) => changes(file, 'changed') },
+      { head: 'Unchanged', numeric: true, cell: ({ unchanged }) => figure(unchanged) },
+      { head: 'Skipped', numeric: true, cell: ({ skipped }) => figure(skipped, 'warn') },
+      { head: 'Removed', numeric: true, cell: (file) => changes(file, 'deleted', 'bad') },
+      { head: 'Total', numeric: true, cell: ({ total }) => figure(total) },
+    ]),
+  );
+}
+
+function stepTable({ steps }: IngestionSummary): Html {
+  const tones: Record<string, Tone> = { errors: 'bad', warnings: 'warn' };
+  return table(steps, [
+    {
+      head: 'Step',
+      cell: ({ name, status }) =>
+        html`${name}${status !== 'COMPLETED' && html`<small>${capitalised(status.toLowerCase())}</small>`}`,
+    },
+    ...(['changed', 'unchanged', 'skipped', 'errors', 'warnings', 'deleted', 'total'] as const).map((name) => ({
+      head: capitalised(name),
+      numeric: true,
+      cell: ({ counts }: IngestionSummary['steps'][number]) => figure(counts[name], tones[name]),
+    })),
+  ]);
+}
+
+/** What EasyBridge itself says of the upload. */
+export function ingestionSection({ run, ingestion, timezone }: RunDetails, path: string | undefined): Content {
+  if (ingestion.length === 0)
+    return run.delivery && html`<p class="muted">No report on this upload has been fetched from EasyBridge.</p>`;
+  const report = ({ name, modified, summary }: IngestionReport, index: number): Html =>
+    html`<div class="heading">
+        <p>
+          ${path ? html`<a href="${path}/easybridge/${index}">${name}</a>` : name}
+          <span class="muted">${moment(modified, timezone)}</span>
+        </p>
+        ${summary && badge(...STATUSES[summary.status])}
+      </div>
+      ${summary && stepTable(summary)}`;
+  return section("EasyBridge's own report", ingestion.map(report));
+}

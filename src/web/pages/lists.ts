@@ -1,0 +1,49 @@
+import { html } from 'hono/html';
+import { NOUNS } from '../../roster/kinds.js';
+import type { ReportPage } from '../../run/report.js';
+import type { Change, Finding } from '../../run/summary.js';
+import { encodeCursor, type ListQuery } from '../listing.js';
+import { withQuery } from '../paths.js';
+import { capitalised, pager, type Content, type Html } from './parts.js';
+
+export function recordName({ name, kind, id }: Change | Finding): Html {
+  const noun = capitalised(NOUNS[kind][0]);
+  return html`${name || noun}${id && html`<small>${name && `${noun} `}${id}</small>`}`;
+}
+
+export function choice(
+  label: string,
+  name: keyof ListQuery,
+  options: [value: string, label: string][],
+  query: ListQuery,
+): Html {
+  const option = ([value, words]: [string, string]): Html =>
+    html`<option value="${value}" ${value === query[name] && 'selected'}>${words}</option>`;
+  return html`<label
+    >${label}<select name="${name}">
+      ${options.map(option)}
+    </select></label
+  >`;
+}
+
+export function searchForm(action: string, label: string, text: string | undefined, filters?: Content): Html {
+  return html`<form class="search" action="${action}" role="search">
+    <label>${label}<input type="search" name="q" value="${text}" maxlength="200" /></label>
+    ${filters}
+    <button class="button primary">Search</button>
+  </form>`;
+}
+
+export function listPager(path: string, query: ListQuery, { next }: ReportPage<unknown>): Content {
+  return pager({
+    'First page': query.after && withQuery(path, { ...query, after: undefined }),
+    'Next page': next && withQuery(path, { ...query, after: encodeCursor(next) }),
+  });
+}
+
+export function listHeading(title: string, csvPath: string): Html {
+  return html`<div class="heading">
+    <h1>${title}</h1>
+    <a class="button" href="${csvPath}">Download all as CSV</a>
+  </div>`;
+}

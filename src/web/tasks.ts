@@ -1,0 +1,49 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { toProblem } from '../support/errors.js';
+import type { ActionResult, District, Site, SiteAction } from './site.js';
+
+const BRIEF_WAIT_MS = 1000;
+const MOST_REMEMBERED = 200;
+
+/** An action that a person asked for. It goes on whether or not they wait. */
+export interface Task {
+  id: string;
+  district: string;
+  action: SiteAction;
+  result?: ActionResult;
+}
+
+function subjectOf(action: SiteAction): string {
+  return action.type === 'preview' ? action.type : `${action.type} ${action.run}`;
+}
+
+export class Tasks {
+  readonly #tasks = new Map<string, Task>();
+
+  constructor(private readonly site: Site) {}
+
+  /** Resolves when the action is done, or after a brief wait. A second click joins the first one's task. */
+  async start({ key, config }: District, action: SiteAction): Promise<Task> {
+    const twin = this.pending(key).find((task) => subjectOf(task.action) === subjectOf(action));
+    if (twin) return twin;
+    const task: Task = { id: randomUUID(), district: key, action };
+    this.#tasks.set(task.id, task);
+    for (const { id, result } of this.#tasks.values())
+      if (result && this.#tasks.size > MOST_REMEMBERED) this.#tasks.delete(id);
+    const done = this.site.act(config, action).then(
+      (result) => (task.result = result),
+      (error: unknown) => (task.result = { error: toProblem(error) }),
+    );
+    await Promise.race([done, sleep(BRIEF_WAIT_MS, undefined, { ref: false })]);
+    return task;
+  }
+
+  find(id: string): Task | undefined {
+    return this.#tasks.get(id);
+  }
+
+  pending(district: string): Task[] {
+    return [...this.#tasks.values()].filter((task) => task.district === district && !task.result);
+  }
+}
