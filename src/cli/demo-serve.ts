@@ -1,20 +1,22 @@
+import type { Config } from '../config/schema.js';
 import { runNight } from '../run/night.js';
-import { withEmptySchool, withoutStudents, type DemoDistrict } from '../sandbox/demo-district.js';
+import { approve, approveKeepingIds, reject } from '../run/review.js';
+import { withEmptySchool, withOldNames, withoutStudents, type DemoDistrict } from '../sandbox/demo-district.js';
 import { EXIT } from '../support/errors.js';
+import type { ActionResult, SiteAction } from '../web/server.js';
 import { loadDistrict, type CommonOptions } from './district.js';
-import { printResult } from './output.js';
+import { printAside, printResult } from './output.js';
 import { attended } from './progress.js';
 
 const PAST_NIGHTS = 5;
 const MS_PER_DAY = 86_400_000;
 
 /** A few ordinary nights on which students arrive, then a bad one that is left waiting. */
-async function playHistory({ configFile, sis, district }: DemoDistrict): Promise<void> {
-  const config = await loadDistrict({ config: configFile });
+async function playHistory({ sis, district }: DemoDistrict, config: Config): Promise<void> {
   await attended(async (surroundings) => {
     for (let daysAgo = PAST_NIGHTS; daysAgo >= 0; daysAgo--) {
       const notYetHere = withoutStudents(district, ({ id }) => parseInt(id.slice(0, 2), 16) < daysAgo - 1);
-      sis.setRoster(daysAgo === 0 ? withEmptySchool(district) : notYetHere);
+      sis.setRoster(daysAgo === 0 ? withEmptySchool(district) : daysAgo > 1 ? withOldNames(notYetHere) : notYetHere);
       await runNight(config, {
         ...surroundings,
         firstUpload: true,
@@ -25,21 +27,38 @@ async function playHistory({ configFile, sis, district }: DemoDistrict): Promise
   sis.setRoster(district);
 }
 
-/** Keeps the practice servers up until Ctrl-C. */
+/** The daemon would start a process for this; the demo's district is small enough to do without. */
+async function act(config: Config, action: SiteAction): Promise<ActionResult> {
+  if (action.type === 'preview') return { run: await runNight(config, { dry: true }) };
+  const decide = { approve, reject, 'keep-ids': approveKeepingIds }[action.type];
+  return { run: await decide(config, { run: action.run, by: action.by }) };
+}
+
+/** Keeps the practice servers and the status page up until Ctrl-C. */
 export async function serveDemo(demo: DemoDistrict, options: CommonOptions): Promise<number> {
-  await playHistory(demo);
+  const config = await loadDistrict({ config: demo.configFile });
+  const { status } = config;
+  if (!status) throw new Error("The demo's configuration has no status page.");
+  await playHistory(demo, config);
+  const { startStatusServer } = await import('../web/server.js');
+  const districts = [{ key: 'connector', config, nextRun: undefined, running: false }];
+  const server = await startStatusServer({ status, districts: () => districts, act, log: printAside });
   const stopped = new Promise((stop) => process.once('SIGINT', stop).once('SIGTERM', stop));
-  printResult(options, { config: demo.configFile, inbox: demo.inbox }, ({ config, inbox }) =>
+  const served = { config: demo.configFile, inbox: demo.inbox, url: server.url, token: await status.token.reveal() };
+  printResult(options, served, ({ config: file, inbox, url, token }) =>
     [
       'The practice SIS and SFTP server are up, with a few nights of history. The last night is held; the SIS has since recovered.',
+      `\nThe status page: ${url}`,
+      `Its token:       ${token}`,
       '\nIn another terminal (in a clone, write "npx connector"):',
-      `  export CONNECTOR_CONFIG=${config}`,
-      ...['history', 'show', 'run --dry', 'explain Algebra', 'doctor', 'run'].map(
+      `  export CONNECTOR_CONFIG=${file}`,
+      ...['history', 'show', 'run --dry', 'explain Algebra', 'doctor', 'run', 'daemon'].map(
         (command) => `  connector ${command}`,
       ),
       `\nUploads arrive in ${inbox}. Ctrl-C stops the servers.`,
     ].join('\n'),
   );
   await stopped;
+  await server.close();
   return EXIT.done;
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { dayIn } from '../calendar/dates.js';
@@ -33,6 +34,16 @@ export function withoutStudents(district: District, isGone: (student: User) => b
     (user) => user.role === 'student' && isGone(user) && Boolean(gone.add(user.id)),
   );
   return { ...district, users, enrollments: without(district.enrollments, ({ userId }) => gone.has(userId)) };
+}
+
+/** The district before a few people's family names were corrected. */
+export function withOldNames(district: District): District {
+  const { users } = district;
+  const at = (index: number): User => {
+    const user = users.at(index);
+    return index % 400 === 150 ? { ...user, familyName: user.familyName.slice(0, -1) } : user;
+  };
+  return { ...district, users: { count: users.count, at } };
 }
 
 /** A bad night: the SIS returns no students for its first middle school. */
@@ -71,6 +82,10 @@ destination:
   username: ${sftp.username}
   password: { file: sftp-password }
   hostKey: ${sftp.hostKey}
+
+status:
+  listen: 127.0.0.1:0 # any free port, so that "connector daemon" can run beside the demo
+  token: { file: status-token }
 `;
 }
 
@@ -83,6 +98,7 @@ export async function startDemoDistrict(folder: string, students: number): Promi
   const files = {
     'sis-secret': sis.consumerSecret,
     'sftp-password': sftp.password,
+    'status-token': randomBytes(16).toString('hex'),
     'connector.yaml': configText(sis, sftp),
   };
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text, { mode: 0o600 });

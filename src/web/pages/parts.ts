@@ -91,7 +91,7 @@ export interface Column<Row> {
 }
 
 /** On a phone each row becomes a block under its first cell, and the other cells carry their column's name. */
-export function table<Row>(rows: Row[], columns: Column<Row>[]): Html {
+export function table<Row>(rows: Row[], columns: Column<NoInfer<Row>>[]): Html {
   const kind = ({ numeric }: Column<Row>): string => (numeric ? 'number' : 'words');
   const cell = (row: Row, column: Column<Row>, index: number): Html => {
     const content = column.cell(row);
