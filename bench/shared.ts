@@ -1,0 +1,28 @@
+import axios from 'axios';
+
+export const PAGE_SIZE = 1000;
+export const CONCURRENCY = 4;
+export const COLLECTIONS = ['orgs', 'academicSessions', 'courses', 'classes', 'users', 'enrollments'] as const;
+
+export interface Night {
+  night: number;
+  delayMs: number;
+}
+
+export interface Addresses {
+  url: string;
+  token: string;
+  sftp: { host: string; port: number; username: string; password: string; hostKey: string };
+}
+
+export type WireRecord = Record<string, unknown>;
+
+/** How both references fetch and parse a page. They are given the address and the token as arguments. */
+export async function fetchPage(collection: string, offset: number): Promise<{ records: WireRecord[]; total: number }> {
+  const [url, token] = process.argv.slice(2);
+  const { data, headers } = await axios.get<Record<string, WireRecord[]>>(`${url}/${collection}`, {
+    params: { limit: PAGE_SIZE, offset },
+    headers: { authorization: `Bearer ${token}` },
+  });
+  return { records: data[collection] ?? [], total: Number(headers['x-total-count']) };
+}
