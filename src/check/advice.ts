@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.js';
-import { markedIds } from '../roster/sql.js';
+import { anyItem, listWhere, markedIds, SENT_SCHOOLS } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 
 function checkDatesInYear(roster: Roster, schoolYear: number): void {
@@ -30,6 +30,9 @@ export function adviseOn(roster: Roster, config: Pick<Config, 'successMaker'>, s
   const students = `SELECT id, '' AS detail FROM main.users u WHERE sent AND role = 'student'`;
   const noClass = `NOT EXISTS (SELECT 1 FROM main.enrollments e WHERE e.userId = u.id AND e.sent)`;
   roster.report('student-without-class', 'users', `${students} AND ${noClass}`);
+  const noSchool = listWhere('users', 'orgIds', `NOT ${anyItem(`value IN ${SENT_SCHOOLS}`)}`);
+  const staff = `SELECT id, 'only at ' || orgIds AS detail FROM main.users WHERE sent AND role <> 'student'`;
+  roster.report('staff-without-school', 'users', `${staff} AND ${noSchool}`);
   if (config.successMaker) roster.report('missing-grade', 'users', `${students} AND grades = ''`);
   roster.report(
     'no-teacher',

@@ -16,8 +16,9 @@ export interface RecordRule {
   repairable?: boolean;
 }
 
+/** SQLite turns 30 February into a day in March, and anything unreadable into null. */
 function notADate(field: string): string {
-  return `date(${field}, '+0 days') IS NOT ${field}`;
+  return `date(${field}) IS NOT ${field}`;
 }
 
 function columnRules(kind: Kind, { field, required, type, choices }: Column): RecordRule[] {
@@ -35,13 +36,19 @@ function columnRules(kind: Kind, { field, required, type, choices }: Column): Re
   return rules;
 }
 
+function unmetLink(link: Link): string {
+  const { kind, field, target, list } = link;
+  if (list) return listWhere(kind, field, `NOT ${anyItem(`value IN ${linkTargets(link)}`)}`);
+  // Enrollments are indexed by person, so each person is looked up once, in order.
+  if (target === 'users')
+    return listWhere(kind, field, 'NOT EXISTS (SELECT 1 FROM main.users u WHERE u.id = list AND u.sent)');
+  return `${field} NOT IN ${linkTargets(link)}`;
+}
+
 function linkRule(link: Link): RecordRule {
-  const { kind, field, list, repairable } = link;
-  const unmet = list
-    ? listWhere(kind, field, `NOT ${anyItem(`value IN ${linkTargets(link)}`)}`)
-    : `${field} NOT IN ${linkTargets(link)}`;
+  const { field, repairable } = link;
   const detail = `'${fieldWords(field)} ' || ${field} || ' is not in the SIS'`;
-  return { code: 'broken-link', broken: `${field} <> '' AND ${unmet}`, detail, link, repairable };
+  return { code: 'broken-link', broken: `${field} <> '' AND ${unmetLink(link)}`, detail, link, repairable };
 }
 
 function reversed(start: string): RecordRule {
@@ -68,21 +75,17 @@ const OWN_RULES: Partial<Record<Kind, RecordRule[]>> = {
       broken: listWhere('users', 'orgIds', `${SCHOOLS_IN_LIST} > ${MAX_SCHOOLS}`),
       detail: `(SELECT count(*) FROM ${items('orgIds')}) || ' schools'`,
     },
-    {
-      code: 'staff-without-school',
-      broken: `role IN ('teacher', 'administrator')
-        AND ${listWhere('users', 'orgIds', `${SCHOOLS_IN_LIST} = 0 AND ${anyItem('value IN (SELECT id FROM main.orgs WHERE sent)')}`)}`,
-      detail: `'only at ' || orgIds`,
-    },
   ],
   enrollments: [
     reversed('beginDate'),
     {
       code: 'role-mismatch',
-      // Staff are few, so they are the set that is looked up.
-      broken: `role IN ('student', 'teacher')
-        AND (role = 'student') = (userId IN (SELECT id FROM main.users WHERE sent AND role <> 'student'))
-        AND userId IN (SELECT id FROM main.users WHERE sent)`,
+      // Staff and their enrollments are few, so both searches start from them.
+      broken: `id IN (
+        SELECT e.id FROM main.users u CROSS JOIN main.enrollments e ON e.userId = u.id
+        WHERE u.sent AND u.role <> 'student' AND e.role = 'student' UNION ALL
+        SELECT e.id FROM main.enrollments e INDEXED BY teachersByClass CROSS JOIN main.users u ON u.id = e.userId
+        WHERE e.role = 'teacher' AND u.sent AND u.role = 'student')`,
       detail: `'person ' || userId || ' is enrolled as a ' || role`,
     },
   ],

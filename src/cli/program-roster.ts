@@ -65,6 +65,12 @@ export function declareRosterCommands(program: Command): void {
   );
   declareReport(
     program,
+    'validate <path>',
+    'check any upload, zip or folder, in either format',
+    async () => (await import('./commands/validate.js')).validateCommand,
+  );
+  declareReport(
+    program,
     'resend <run>',
     'send an earlier delivery again, through the guard',
     async () => (await review()).resendCommand,

@@ -61,10 +61,6 @@ export const FINDINGS = {
     `A person is at more than ${MAX_SCHOOLS} schools`,
     'Remove some of their schools in the SIS.',
   ),
-  'staff-without-school': error(
-    'A staff member has neither a school nor a class',
-    'Assign them to a school in the SIS.',
-  ),
   'too-many-co-teachers': error(
     `A class has more than ${MAX_CO_TEACHERS} co-teachers`,
     'Remove some of its teachers in the SIS.',
@@ -74,6 +70,10 @@ export const FINDINGS = {
   'no-lead': warning("None of a class's teachers is marked as its lead", 'Mark one teacher as primary in the SIS.'),
   'no-teacher': warning('A class has no teacher', 'Assign a teacher in the SIS.'),
   'student-without-class': warning('A student has no class, and cannot log in', 'Schedule the student in the SIS.'),
+  'staff-without-school': warning(
+    'A staff member has neither a school nor a class, so EasyBridge may refuse them',
+    'Assign them to a school in the SIS.',
+  ),
   'missing-grade': warning('A student has no grade, which SuccessMaker needs', 'Enter the grade level in the SIS.'),
   'unknown-grade': warning(
     'A grade is not recognised, and is left out',

@@ -35,6 +35,12 @@ function schemaSql(schema: string): string {
     CREATE TABLE ${schema}.facts (json TEXT NOT NULL);`;
 }
 
+function indexSql(schema: string): string {
+  return `CREATE INDEX ${schema}.enrollmentsByUser ON enrollments (userId, sent);
+    CREATE INDEX ${schema}.teachersByClass ON enrollments (classId, userId, sent, "primary", role) WHERE role = 'teacher';
+    CREATE INDEX ${schema}.usersByLogin ON users (loginKey);`;
+}
+
 /** One roster in SQLite. While it is being made, the baseline is attached as `base`. Records are marked, never deleted. */
 export class Roster extends Database {
   static create(path: string, today: Day): Roster {
@@ -53,7 +59,7 @@ export class Roster extends Database {
   /** Without a path, `base` is an empty roster. */
   attachBaseline(path: string | undefined): void {
     this.attach('base', path ?? ':memory:');
-    if (path === undefined) this.exec(schemaSql('base'));
+    if (path === undefined) this.exec(schemaSql('base') + indexSql('base'));
   }
 
   facts(schema = 'main'): RosterFacts | undefined {
@@ -68,9 +74,7 @@ export class Roster extends Database {
 
   /** Built after loading, when it costs one sort. */
   index(): void {
-    this.exec(`CREATE INDEX main.enrollmentsByUser ON enrollments (userId, sent);
-      CREATE INDEX main.teachersByClass ON enrollments (classId) WHERE role = 'teacher';
-      CREATE INDEX main.usersByLogin ON users (loginKey, sent)`);
+    this.exec(indexSql('main'));
   }
 
   /**

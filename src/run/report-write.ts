@@ -5,7 +5,7 @@ import { literals, lookUp } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 
 /** A warning can apply to every enrollment; its count is exact, but so many examples are enough. Errors are all listed. */
-const MOST_LISTED = 20_000;
+const MOST_LISTED = 5000;
 
 const SCHEMA = `
   CREATE TABLE changes (file TEXT, change TEXT, name TEXT, id TEXT, kind TEXT, school TEXT, cause TEXT, fields TEXT, lost INTEGER,

@@ -4,7 +4,7 @@ import type { Roster } from '../roster/store.js';
 
 /** Gives each class that has teachers exactly one lead, and no more co-teachers than EasyBridge takes. */
 export function chooseLeads(roster: Roster): void {
-  const before = `SELECT 1 FROM base.enrollments b WHERE b.classId = e.classId AND b.role = 'teacher' AND b.userId = e.userId AND b.sent`;
+  const before = `SELECT 1 FROM base.enrollments b INDEXED BY teachersByClass WHERE b.classId = e.classId AND b.role = 'teacher' AND b.userId = e.userId AND b.sent`;
   // `gone` is a teacher whom only the baseline still lists; one whom the SIS lists comes first.
   roster.keep(
     'teaching',

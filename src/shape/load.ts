@@ -13,15 +13,25 @@ function keptId(kind: string, id: string): string {
   return `coalesce((SELECT oldId FROM temp.kept k WHERE k.kind = ${kind} AND newId = ${id}), ${id})`;
 }
 
-/** A record whose own id is one that we keep for another gets an id of its own, or the two would merge. */
+/** Shows that a pulled record `p` is the delivered record `b` of the same id, as when a SIS goes back to its old ids. */
+const IS_SAME: Record<SourceKind, string> = {
+  orgs: `b.name = p.name OR b.identifier = nullif(p.identifier, '')`,
+  sessions: 'b.startDate = p.startDate AND b.endDate = p.endDate',
+  courses: 'b.title = p.title AND b.code = p.code',
+  classes: "b.courseId = p.courseId AND b.code = p.code AND (b.sourceTitle = p.title OR p.code <> '')",
+  users: `b.loginKey = fold(p.federatedId) OR b.identifier = nullif(p.identifier, '')`,
+  enrollments: 'b.userId = p.userId AND b.classId = p.classId',
+  resources: 'b.vendorResourceId = p.vendorResourceId',
+};
+
+/** A record whose own id is one that we keep for another gets an id of its own, or it would inherit the other's work. */
 function displaceStrangers(roster: Roster, kind: SourceKind): void {
   const pulled = `(SELECT id FROM pull.${kind})`;
-  const samePerson = `SELECT p.id FROM pull.users p JOIN base.users b USING (id)
-    WHERE b.loginKey = fold(p.federatedId) OR (b.identifier = p.identifier AND p.identifier <> '')`;
+  const returned = `(SELECT p.id FROM pull.${kind} p JOIN base.${kind} b USING (id) WHERE ${IS_SAME[kind]})`;
   roster.run(
     `INSERT OR IGNORE INTO main.matches SELECT kind, oldId, 'new-' || oldId, oldId, 'kept' FROM temp.kept
      WHERE kind = :kind AND oldId IN ${pulled} AND oldId NOT IN (SELECT newId FROM temp.kept WHERE kind = :kind)
-       AND (newId IN ${pulled} ${kind === 'users' ? `OR oldId NOT IN (${samePerson})` : ''})`,
+       AND (newId IN ${pulled} OR oldId NOT IN ${returned})`,
     { kind },
   );
   roster.run('INSERT INTO temp.kept SELECT kind, newId, oldId FROM main.matches WHERE kind = :kind', { kind });

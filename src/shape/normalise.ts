@@ -11,7 +11,7 @@ import type { Draft, SourceKind } from '../roster/records.js';
 export type NormaliseSettings = Pick<Config, 'users' | 'grades'>;
 
 /** A record on its way into the store. */
-export interface Incoming<K extends SourceKind> {
+interface Incoming<K extends SourceKind> {
   draft: Draft<K>;
   row: Stored<K>;
   /** Changes a field of `row`, remembering the source's value. */

@@ -1,15 +1,16 @@
 import type { Statement } from 'better-sqlite3';
 import { Database } from '../roster/database.js';
 import type { FindingCode } from '../roster/findings.js';
-import { NOUNS, SOURCE_FIELDS, SOURCE_KINDS, type Stored } from '../roster/kinds.js';
+import { NOUNS, SOURCE_FIELDS, SOURCE_KINDS } from '../roster/kinds.js';
 import type { Draft, SourceKind } from '../roster/records.js';
 import { columns } from '../roster/sql.js';
 import type { SourceEvent } from '../source/connector.js';
 import { ConnectorError } from '../support/errors.js';
 import { formatNumber } from '../support/text.js';
-import { normalisers, type Incoming, type NormaliseSettings, type Normalisers } from './normalise.js';
+import { normalisers, type NormaliseSettings, type Normalisers } from './normalise.js';
 
 const MAX_FIELD_LENGTH = 10_000;
+const ROWS_AT_ONCE = 25;
 const CONTROL = /[\p{Cc}\u2028\u2029]/u;
 const CONTROLS = /[\p{Cc}\u2028\u2029]+/gu;
 
@@ -18,14 +19,14 @@ function clean(value: string): string {
 }
 
 type Value = string | string[] | undefined;
+type Reader = (value: string | string[]) => string;
 
 /** How a field's value is stored. Ids are never altered, and a list's items can't hold its separator. */
-function readerOf(field: string): (value: Value) => string {
+function readerOf(field: string): Reader {
   const isText = ['federatedId', 'vendorId', 'vendorResourceId'].includes(field);
-  if (/^(id|legacyCode)$|Id$/.test(field) && !isText) return (id) => (id as string | undefined) ?? '';
+  if (/^(id|legacyCode)$|Id$/.test(field) && !isText) return (id) => id as string;
   if (field.endsWith('Ids')) return (ids) => [...new Set(ids)].filter(Boolean).join(',');
   return (value) => {
-    if (value === undefined || value === '') return '';
     if (typeof value === 'string') return clean(value);
     return value
       .map((item) => clean(item.replace(/, ?/g, ' ')))
@@ -37,7 +38,7 @@ function readerOf(field: string): (value: Value) => string {
 /** A pull as it arrives: unsorted, with its repeats, and with what could not be read. */
 export class Staging extends Database {
   readonly #normalisers: Normalisers;
-  readonly #inserts = new Map<SourceKind, Statement>();
+  readonly #inserts = new Map<string, Statement>();
   readonly #trouble: Statement;
 
   constructor(path: string, settings: NormaliseSettings) {
@@ -48,7 +49,6 @@ export class Staging extends Database {
     for (const kind of SOURCE_KINDS) {
       const fields = [...SOURCE_FIELDS[kind], 'said'];
       this.exec(`CREATE TABLE ${kind} (${fields.map((field) => `${columns([field])} TEXT`).join(', ')})`);
-      this.#inserts.set(kind, this.db.prepare(`INSERT INTO ${kind} VALUES (${fields.map(() => '?').join(', ')})`));
     }
     this.#trouble = this.db.prepare('INSERT INTO troubles VALUES (?, ?, ?, ?)');
   }
@@ -66,35 +66,67 @@ export class Staging extends Database {
     this.#trouble.run(kind, id, code, clean(detail).slice(0, 500));
   }
 
-  #add<K extends SourceKind>(kind: K, drafts: Draft<K>[]): void {
-    const fields = SOURCE_FIELDS[kind] as unknown as (keyof Stored<K> & string)[];
-    const readers = fields.map((field) => ({ field, read: readerOf(field) }));
-    const normalise = this.#normalisers[kind] as ((record: Incoming<K>) => void) | undefined;
-    const insert = this.#inserts.get(kind);
+  #add(kind: SourceKind, drafts: Draft<SourceKind>[]): void {
+    const fields: string[] = SOURCE_FIELDS[kind];
+    const readers = fields.map(readerOf);
+    const normalise = this.#normalisers[kind] as ((record: Arrival) => void) | undefined;
+    const blank = Object.fromEntries(fields.map((field) => [field, '']));
+    const values: string[] = [];
     for (const draft of drafts) {
-      const row = {} as Stored<K>;
-      for (const { field, read } of readers) {
-        const value = read((draft as Record<string, Value>)[field]);
+      const record = new Arrival(this, kind, draft, { ...blank });
+      for (let at = 0; at < fields.length; at++) {
+        const field = fields[at] as string;
+        const given = (draft as Record<string, Value>)[field];
+        if (given === undefined || given === '') continue;
+        const value = (record.row[field] = (readers[at] as Reader)(given));
         if (value.length > MAX_FIELD_LENGTH) throw tooLong(kind, draft.id, field);
-        (row as Record<string, string>)[field] = value;
       }
       if (draft.id.trim() === '') {
         this.note(kind, '', 'unreadable', 'it has no id');
       } else if (CONTROL.test(draft.id)) {
         this.note(kind, draft.id, 'bad-id', 'the id holds a line break or another control character');
       } else {
-        let said: object | undefined;
-        const change = (field: keyof Stored<K>, value: string): void => {
-          if (row[field] !== value) said = { [field]: row[field], ...said };
-          (row as Record<typeof field, string>)[field] = value;
-        };
-        normalise?.({ draft, row, change, warn: (code, detail) => this.note(kind, draft.id, code, detail) });
-        insert?.run(
-          fields.map((field) => row[field]),
-          said ? JSON.stringify(said) : '',
-        );
+        normalise?.(record);
+        for (const field of fields) values.push(record.row[field] as string);
+        values.push(record.said ? JSON.stringify(record.said) : '');
       }
+      if (values.length === ROWS_AT_ONCE * (fields.length + 1)) this.#insert(kind, values.splice(0));
     }
+    if (values.length > 0) this.#insert(kind, values);
+  }
+
+  /** Many rows to a statement, since each call into SQLite costs more than the row does. */
+  #insert(kind: SourceKind, values: string[]): void {
+    const width = SOURCE_FIELDS[kind].length + 1;
+    const key = `${kind} ${values.length}`;
+    let insert = this.#inserts.get(key);
+    if (!insert) {
+      const rows = Array(values.length / width).fill(`(${Array(width).fill('?').join(', ')})`);
+      this.#inserts.set(key, (insert = this.db.prepare(`INSERT INTO ${kind} VALUES ${rows.join(', ')}`)));
+    }
+    insert.run(...values);
+  }
+}
+
+/** A record of any kind, as its normaliser sees it. */
+class Arrival {
+  said: Record<string, string> | undefined;
+
+  constructor(
+    private readonly staging: Staging,
+    private readonly kind: SourceKind,
+    readonly draft: Draft<SourceKind>,
+    readonly row: Record<string, string>,
+  ) {}
+
+  change(field: string, value: string): void {
+    if (this.row[field] === value) return;
+    (this.said ??= {})[field] ??= this.row[field] as string;
+    this.row[field] = value;
+  }
+
+  warn(code: FindingCode, detail: string): void {
+    this.staging.note(this.kind, this.draft.id, code, detail);
   }
 }
 
