@@ -3,7 +3,8 @@ import pLimit from 'p-limit';
 import { COLLECTIONS, CONCURRENCY, fetchPage, PAGE_SIZE } from './shared.js';
 
 const limit = pLimit(CONCURRENCY);
-const totalAt = (collection: string, offset: number): Promise<number> => limit(async () => (await fetchPage(collection, offset)).total);
+const totalAt = (collection: string, offset: number): Promise<number> =>
+  limit(async () => (await fetchPage(collection, offset)).total);
 
 await Promise.all(
   COLLECTIONS.map(async (collection) => {

@@ -76,7 +76,8 @@ async function largeDistrict(rig: Rig, small: Measure): Promise<void> {
   const student = files.find(({ kind }) => kind === 'users')?.examples.find(({ change }) => change === 'added');
   const section = findings.flatMap(({ examples }) => examples).find(({ kind }) => kind === 'classes');
   const questions = { 'an id': student?.id, 'a name': student?.name, 'a class': section?.name, nobody: 'no-such-text' };
-  for (const [what, text = ''] of Object.entries(questions)) await median(`explain ${what}`, () => rig.connector('explain', text));
+  for (const [what, text = ''] of Object.entries(questions))
+    await median(`explain ${what}`, () => rig.connector('explain', text));
   await median('--help', () => rig.connector('--help'));
 }
 

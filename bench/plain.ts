@@ -22,8 +22,14 @@ for (const collection of COLLECTIONS) {
   }
   const { file, columns } = ONEROSTER_TABLES[collection === 'academicSessions' ? 'sessions' : collection];
   const header = columns.map(({ name }) => name);
-  const keys = header.map((name) => (name === 'status' || name === 'dateLastModified' ? '' : name.replace(/SourcedId(s?)$/, '$1')));
-  const rows = records.map((record) => keys.map((key) => (key === 'userIds' ? `{Fed:${cell(record.email)}}` : cell(record[key]))));
-  zip.append(stringify([header, ...rows], { quoted: true, quoted_empty: true, record_delimiter: 'windows' }), { name: file });
+  const keys = header.map((name) =>
+    name === 'status' || name === 'dateLastModified' ? '' : name.replace(/SourcedId(s?)$/, '$1'),
+  );
+  const rows = records.map((record) =>
+    keys.map((key) => (key === 'userIds' ? `{Fed:${cell(record.email)}}` : cell(record[key]))),
+  );
+  zip.append(stringify([header, ...rows], { quoted: true, quoted_empty: true, record_delimiter: 'windows' }), {
+    name: file,
+  });
 }
 await Promise.all([written, zip.finalize()]);

@@ -22,14 +22,22 @@ function script(path: string): string {
 /** Times a whole process, from its start to its exit. */
 async function measure(path: string, args: string[]): Promise<Measure> {
   const started = performance.now();
-  const child = spawn(process.execPath, ['--import', script('peak-memory.js'), script(path), ...args], { stdio: ['ignore', 'pipe', 'inherit', 'pipe'] });
-  const [output, kilobytes, [status]] = await Promise.all([text(child.stdio[1] as Readable), text(child.stdio[3] as Readable), once(child, 'exit')]);
+  const child = spawn(process.execPath, ['--import', script('peak-memory.js'), script(path), ...args], {
+    stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+  });
+  const [output, kilobytes, [status]] = await Promise.all([
+    text(child.stdio[1] as Readable),
+    text(child.stdio[3] as Readable),
+    once(child, 'exit'),
+  ]);
   if (status !== 0) throw new Error(`${path} ${args[0]} exited with ${status}:\n${output.slice(-2000)}`);
   return { seconds: (performance.now() - started) / 1000, megabytes: (Number(kilobytes) * 1024) / 1e6, output };
 }
 
 function filesIn(folder: string): string[] {
-  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)).filter((path) => statSync(path).isFile());
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((name) => join(folder, name))
+    .filter((path) => statSync(path).isFile());
 }
 
 /** An invented district of some size, its servers, and a state folder. */

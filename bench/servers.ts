@@ -24,7 +24,10 @@ function prepare(roster: District): void {
   for (const [kind, path] of Object.entries(PATHS) as [SourceKind, string][]) {
     const total = roster[kind].count;
     for (let offset = 0; offset < total; offset += PAGE_SIZE) {
-      pages.set(`${path} ${offset} ${PAGE_SIZE}`, { body: Buffer.from(pageBody(roster, kind, { offset, limit: PAGE_SIZE })), total });
+      pages.set(`${path} ${offset} ${PAGE_SIZE}`, {
+        body: Buffer.from(pageBody(roster, kind, { offset, limit: PAGE_SIZE })),
+        total,
+      });
     }
   }
 }
@@ -34,8 +37,17 @@ const sis = await startPracticeSis({
   auth: 'bearer',
   async intercept({ url }, response) {
     if (current.delayMs > 0) await sleep(current.delayMs);
-    const page = pages.get(`${url.pathname.split('/').at(-1)} ${url.searchParams.get('offset')} ${url.searchParams.get('limit')}`);
-    if (page) response.writeHead(200, { 'content-type': 'application/json', 'x-total-count': page.total, 'content-length': page.body.length }).end(page.body);
+    const page = pages.get(
+      `${url.pathname.split('/').at(-1)} ${url.searchParams.get('offset')} ${url.searchParams.get('limit')}`,
+    );
+    if (page)
+      response
+        .writeHead(200, {
+          'content-type': 'application/json',
+          'x-total-count': page.total,
+          'content-length': page.body.length,
+        })
+        .end(page.body);
     return page !== undefined;
   },
 });

@@ -72,7 +72,6 @@ describe('a OneRoster upload', () => {
     ['broken-link users.csv:2:orgSourcedIds', users('"0042"', '"0042,42"')],
     ['not-a-school classes.csv:2:schoolSourcedId', edit(ONEROSTER, 'classes.csv', '0042', 'd1')],
     ['role-mismatch enrollments.csv:3:role', enrollments('"s1","student"', '"s1","teacher"')],
-    ['staff-without-school users.csv:5:sourcedId', append(ONEROSTER, 'users.csv', teacher('t2', 'd1'))],
     [
       'several-leads enrollments.csv:5:primary',
       append(append(ONEROSTER, 'users.csv', teacher('t2')), 'enrollments.csv', 'e4|||c1|0042|t2|teacher|true||'),
@@ -116,6 +115,7 @@ describe('a OneRoster upload', () => {
       'outside-school-year academicSessions.csv:2:schoolYear',
       edit(ONEROSTER, 'academicSessions.csv', '"2027"', '"2026"'),
     ],
+    ['staff-without-school users.csv:5:sourcedId', append(ONEROSTER, 'users.csv', teacher('t2', 'd1'))],
   ])('is valid with the warning %s', async (expected, files) => {
     expect([await faults(files), await faults(files, 'warning')]).toEqual([[], [expected]]);
   });
@@ -137,7 +137,6 @@ describe('a legacy upload', () => {
     ['header STAFF.txt:1:staff_number', edit(LEGACY, 'STAFF.txt', 'staff_number', 'title')],
     ['shared-federated-id STUDENT.txt:3:federated_id', edit(LEGACY, 'STUDENT.txt', 'bo.sso', 'Ann.sso')],
     ['broken-link PIF_SECTION_STUDENT.txt:2:student_code', edit(LEGACY, 'PIF_SECTION_STUDENT.txt', '9001', '701')],
-    ['staff-without-school STAFF.txt:3:staff_code', without(LEGACY, 'ASSIGNMENT.txt')],
     [
       'several-leads PIF_SECTION_STAFF.txt:4:teacher_of_record',
       append(LEGACY, 'PIF_SECTION_STAFF.txt', '3|702|c1|2026-08-17|2026-12-31|2026|true'),
@@ -153,6 +152,7 @@ describe('a legacy upload', () => {
     ],
     ['outside-school-year PIF_SECTION.txt:2:school_year', edit(LEGACY, 'PIF_SECTION.txt', '"2026"', '"2027"')],
     ['same-title PIF_SECTION.txt:3:section_name', edit(LEGACY, 'PIF_SECTION.txt', 'spring', 'fall')],
+    ['staff-without-school STAFF.txt:3:staff_code', without(LEGACY, 'ASSIGNMENT.txt')],
   ])('is valid with the warning %s', async (expected, files) => {
     expect([await faults(files), await faults(files, 'warning')]).toEqual([[], [expected]]);
   });

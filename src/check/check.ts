@@ -43,7 +43,7 @@ function findFlippedRoles(roster: Roster): void {
   roster.run(`INSERT INTO temp.verdicts
     SELECT u.id, 'role-mismatch', 'now a ' || u.role || ', but still enrolled as before', NULL
     FROM main.users u JOIN base.users b USING (id)
-    WHERE u.sent AND b.sent AND u.role <> '' AND (u.role = 'student') <> (b.role = 'student') AND EXISTS (
+    WHERE u.sent AND b.sent AND u.role IN ('student', 'teacher', 'administrator') AND (u.role = 'student') <> (b.role = 'student') AND EXISTS (
       SELECT 1 FROM main.enrollments e WHERE e.userId = u.id AND e.sent AND (e.role = 'student') = (b.role = 'student'))`);
 }
 

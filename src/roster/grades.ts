@@ -26,8 +26,8 @@ const SPELLINGS = new Map<string, string>([
 /** The CEDS code for a grade as a school spells it. */
 export function cedsGrade(spelling: string): string | undefined {
   const lower = spelling.toLowerCase().trim();
-  // "-1" is a grade below kindergarten, and "K-5" or "1-2" a range: dropping the dash would misread each.
-  if (/^-|[k\d]\s*-\s*\d/.test(lower) && !/^(pk|pre-?k)-[34]$/.test(lower)) return undefined;
+  // "-1" is a grade below kindergarten, and "K-5" or "1/2" a range: dropping the mark would misread each.
+  if (/^-|[k\d][\s_/-]+\d/.test(lower) && !/^(pk|pre-?k)-[34]$/.test(lower)) return undefined;
   const word = lower.replace(/\bgr(ade)?(?![a-z])\.?|(?<=\d)(st|nd|rd|th|\.0)\b|[\s_/-]/g, '');
   return SPELLINGS.get(word);
 }

@@ -46,7 +46,7 @@ describe('selectors', () => {
 
   test('a person can be excluded by id', async () => {
     const { upload } = await smallDistrict({ scope: { exclude: { id: 's1' } } }).deliver();
-    expect(JSON.stringify(upload)).not.toContain('s1');
+    expect(JSON.stringify(upload)).not.toContain('"s1');
   });
 
   test.each(['include', 'exclude'])(

@@ -1,5 +1,7 @@
 import type { Config } from '../../config/schema.js';
+import { probeAlerts } from '../../daemon/alerts/probe.js';
 import { examine } from '../../run/doctor.js';
+import type { Probe } from '../../source/connector.js';
 import { failedProbe } from '../../source/failed-probe.js';
 import { toProblem } from '../../support/errors.js';
 import { printChecklist } from '../checklist.js';
@@ -15,5 +17,9 @@ export async function doctor(options: CommonOptions): Promise<number> {
     return toProblem(error).exitCode;
   }
   const context = { clock: () => new Date(), signal: new AbortController().signal, log: printAside };
-  return printChecklist(examine(config, context), options);
+  async function* probes(): AsyncGenerator<Probe> {
+    yield* examine(config, context);
+    yield* probeAlerts(config);
+  }
+  return printChecklist(probes(), options);
 }
