@@ -7,7 +7,7 @@ function day(text: string): string {
   throw new InvalidArgumentError('Write the date as 2027-08-09.');
 }
 
-function wholeNumber(text: string): number {
+export function wholeNumber(text: string): number {
   if (/^[1-9]\d{0,6}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number, 1 or more.');
 }

@@ -35,11 +35,14 @@ async function parseSource(
   return { source: data && { connector, settings: data }, faults };
 }
 
-/** Reads and checks one district's file, naming every fault with its line. Secrets are read later, when needed. */
-export async function loadConfig(path: string, registry: Registry): Promise<Config> {
+/**
+ * Reads and checks one district's file, naming every fault with its line. Secrets are read later, when needed.
+ * `text` stands in for what the file holds now.
+ */
+export async function loadConfig(path: string, registry: Registry, text?: string): Promise<Config> {
   const file = resolve(path);
   const folder = dirname(file);
-  const { value, lineOf } = readYamlFile(file);
+  const { value, lineOf } = readYamlFile(file, text);
   const root = value ?? {};
   const { data, faults } = withBaseFolder(folder, () => parseSettings(configSchema, root, [], root));
   const { source, faults: sourceFaults } = await parseSource(root, folder, registry);

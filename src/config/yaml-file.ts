@@ -31,7 +31,7 @@ const OTHER_FAULT: [string, string] = [
   `Write "key: value", lined up with its neighbours. ${QUOTE_IT}`,
 ];
 
-function readText(file: string): string {
+export function readConfigText(file: string): string {
   try {
     if (statSync(file).size > MAX_BYTES) throw new Error('it is larger than 1 MB');
     return decodeText(readFileSync(file));
@@ -62,10 +62,10 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   return offset;
 }
 
-export function readYamlFile(file: string): YamlFile {
+export function readYamlFile(file: string, text = readConfigText(file)): YamlFile {
   const lines = new LineCounter();
   // Word and Outlook turn spaces into non-breaking ones, and old Macs end lines with a bare CR.
-  const source = readText(file).replaceAll('\u00a0', ' ').replace(/\r\n?/g, '\n');
+  const source = text.replaceAll('\u00a0', ' ').replace(/\r\n?/g, '\n');
   const document = parseDocument(source, { lineCounter: lines, prettyErrors: false, logLevel: 'error' });
   const refuse = (offset: number, cause: string, fix: string): never => {
     throw new UsageError('config-invalid', `${file}, line ${lines.linePos(offset).line || 1} ${cause}.`, fix);

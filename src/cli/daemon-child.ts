@@ -1,0 +1,4 @@
+import { registry } from '../../connectors/index.js';
+import { serveOneTask } from '../daemon/child-side.js';
+
+serveOneTask(registry);

@@ -1,0 +1,50 @@
+import { loadConfig, type Registry } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { fetchIngestion } from '../run/ingestion-fetch.js';
+import type { Progress, Surroundings } from '../run/job.js';
+import { runNight } from '../run/night.js';
+import { approve, approveKeepingIds, reject } from '../run/review.js';
+import { toProblem } from '../support/errors.js';
+import type { Task, TaskResult } from './task.js';
+
+export interface ChildOrder {
+  file: string;
+  text: string;
+  task: Task;
+}
+
+export type ChildMessage = { progress: Progress } | { result: TaskResult };
+
+const REVIEWS = { approve, 'keep-ids': approveKeepingIds, reject };
+
+export async function performTask(config: Config, task: Task, surroundings: Surroundings): Promise<TaskResult> {
+  try {
+    if (task.type === 'reports') return { fetched: await fetchIngestion(config, surroundings) };
+    if (task.type === 'night' || task.type === 'preview')
+      return { run: await runNight(config, { ...surroundings, dry: task.type === 'preview' }) };
+    return { run: await REVIEWS[task.type](config, { ...surroundings, run: task.run, by: task.by }) };
+  } catch (error) {
+    return { error: toProblem(error) };
+  }
+}
+
+function send(message: ChildMessage, then: () => void = () => undefined): void {
+  if (!process.send) return then();
+  process.send(message, undefined, undefined, then);
+}
+
+/** Does the one task that the daemon sends, and exits, whatever handles a source has left open. */
+export function serveOneTask(registry: Registry): void {
+  const stop = new AbortController();
+  // On `disconnect` the daemon has died, and nobody would enforce the deadline.
+  for (const event of ['SIGTERM', 'SIGINT', 'disconnect']) process.on(event, () => stop.abort());
+  const finish = (result: TaskResult): void => send({ result }, () => process.exit(0));
+  const fail = (error: unknown): void => finish({ error: toProblem(error) });
+  process.on('uncaughtException', fail);
+  const onProgress = (progress: Progress): void => void (progress.type !== 'read' && send({ progress }));
+  process.once('message', ({ file, text, task }: ChildOrder) => {
+    loadConfig(file, registry, text)
+      .then((config) => performTask(config, task, { signal: stop.signal, onProgress }))
+      .then(finish, fail);
+  });
+}

@@ -1,0 +1,119 @@
+import { mkdirSync } from 'node:fs';
+import type { LimitFunction } from 'p-limit';
+import type { Clock } from '../calendar/dates.js';
+import type { Config } from '../config/schema.js';
+import { daemonFolder, readDaemonRecord, writeDaemonRecord, type DaemonRecord } from '../run/daemon-record.js';
+import { endOf, lastGoodNight } from '../run/health.js';
+import type { Progress } from '../run/job.js';
+import { tryLock } from '../run/lock.js';
+import { readState, type State } from '../run/state.js';
+import { ConnectorError, toProblem } from '../support/errors.js';
+import { Announcer } from './alerts/announcer.js';
+import { Outbox } from './alerts/outbox.js';
+import { logProblem, type Log } from './log.js';
+import type { Loaded, Perform, Task, TaskResult } from './task.js';
+
+/** What the districts of one daemon share. */
+export interface Services {
+  clock: Clock;
+  log: Log;
+  perform: Perform;
+  /** Bounds the scheduled work. People on the status page have a queue of their own, so as not to wait for hours. */
+  limit: LimitFunction;
+  limitActions: LimitFunction;
+  stopping: AbortSignal;
+  /** Ends the alerts that are still being sent some seconds after `stopping`. */
+  lastCall: AbortSignal;
+  namesFile: boolean;
+}
+
+/** What the daemon needs to work for one district: its lock, its record, its log and its alerts. */
+export class Desk {
+  readonly record: DaemonRecord;
+  readonly log: Log;
+  readonly announcer: Announcer;
+  readonly close: () => void;
+  readonly #outbox: Outbox;
+  #saved = '';
+
+  constructor(
+    key: string,
+    /** The last good configuration. Its state folder never changes. */
+    public loaded: Loaded,
+    readonly services: Services,
+  ) {
+    const { stateDir } = loaded.config;
+    const { clock, namesFile, lastCall } = services;
+    this.log = services.log.child({ district: key });
+    mkdirSync(daemonFolder(stateDir), { recursive: true, mode: 0o700 });
+    const release = tryLock(daemonFolder(stateDir), 0);
+    if (!release) {
+      const fix = 'Stop that one first. To run a night beside it, use "connector run".';
+      throw new ConnectorError('daemon-running', `Another daemon is serving the state folder ${stateDir}.`, fix);
+    }
+    this.close = release;
+    try {
+      this.record = readDaemonRecord(stateDir) ?? this.#firstRecord();
+    } catch (error) {
+      release();
+      throw error;
+    }
+    this.#outbox = new Outbox(this.record, this.log, lastCall);
+    this.announcer = new Announcer(this.record, this.#outbox, { config: () => this.config, clock, namesFile });
+  }
+
+  get config(): Config {
+    return this.loaded.config;
+  }
+
+  #firstRecord(): DaemonRecord {
+    const good = this.read(lastGoodNight);
+    return { since: this.services.clock().toISOString(), goodNightSeen: good && endOf(good), told: {}, outbox: [] };
+  }
+
+  /** Undefined if the state can't be read: the next night meets the same fault, and people are told then. */
+  read<T>(read: (state: State) => T): T | undefined {
+    try {
+      return readState(this.config.stateDir, read);
+    } catch (error) {
+      logProblem(this.log, toProblem(error));
+      return undefined;
+    }
+  }
+
+  /** A full disk must not stop the alert that says so. */
+  save(): void {
+    const json = JSON.stringify(this.record);
+    if (json === this.#saved) return;
+    this.#saved = json;
+    try {
+      writeDaemonRecord(this.config.stateDir, this.record);
+    } catch (error) {
+      logProblem(this.log, toProblem(error), "The daemon's record could not be saved.");
+    }
+  }
+
+  /** Saves first, so that no alert is lost with the process. */
+  async sendAlerts(): Promise<void> {
+    this.save();
+    await this.#outbox.flush(this.config.notify, this.services.clock());
+    this.save();
+  }
+
+  /** A person may approve or run from a terminal or the status page, and that delivery counts like any other. */
+  noticeGoodNight(): void {
+    const good = this.read(lastGoodNight);
+    if (!good || endOf(good) === this.record.goodNightSeen) return;
+    this.announcer.night({ run: good });
+    this.record.reportsAt ??= this.services.clock().toISOString();
+  }
+
+  perform<T extends Task>(task: T): Promise<TaskResult<T>> {
+    const onProgress = (progress: Progress): void => {
+      const run = progress.run || undefined;
+      if (progress.type === 'log') this.log.warn({ run }, progress.message);
+      if (progress.type === 'stage') this.log.info({ run, stage: progress.stage }, `Stage: ${progress.stage}.`);
+    };
+    return this.services.perform(this.loaded, task, { signal: this.services.stopping, onProgress });
+  }
+}

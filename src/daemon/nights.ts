@@ -1,0 +1,74 @@
+import { localTime } from '../calendar/schedule.js';
+import { endOf } from '../run/health.js';
+import type { RunSummary } from '../run/summary.js';
+import { verdictOf } from '../run/verdict.js';
+import { EXIT } from '../support/errors.js';
+import type { ActionResult } from '../web/site.js';
+import type { Desk } from './desk.js';
+import { logProblem, type Log } from './log.js';
+import { retryTime, slotAhead, statusOf } from './timetable.js';
+
+export function logResult(log: Log, result: ActionResult): void {
+  if ('error' in result) return logProblem(log, result.error, 'Failed:');
+  const { id: run, outcome, counts, error } = result.run;
+  const { headline, next } = verdictOf(result.run);
+  const level = outcome === 'failed' ? 'error' : outcome === 'held' ? 'warn' : 'info';
+  log[level]({ run, outcome, counts, code: error?.code, fix: next || undefined }, headline);
+}
+
+/** A run that has done the night's work already: a person's, or one that outlived the daemon. */
+function doneSince(desk: Desk, startedAt: string): RunSummary | undefined {
+  const where = `NOT dry AND summary ->> 'startedAt' >= :startedAt AND outcome IN ('delivered', 'held', 'paused')`;
+  return desk.read((state) => state.runs({ where, limit: 1, params: { startedAt } })[0]);
+}
+
+const CUT_OFF = {
+  code: 'run-crashed',
+  message: 'The daemon itself died during each try of the night.',
+  fix: 'Check that the machine or container has enough memory.',
+  exitCode: EXIT.failed,
+};
+
+export function beginNight({ record, services }: Desk): void {
+  record.lastSlot = services.clock().toISOString();
+  record.night = { startedAt: record.lastSlot, tries: 0 };
+}
+
+/**
+ * One try of the night that has begun. Afterwards `record.night` is gone, or says when to try again. People are told
+ * only when no retry is left. Undefined if the daemon's stopping cut it off: the next start takes it up.
+ */
+export async function tryNight(desk: Desk): Promise<ActionResult | undefined> {
+  const { record, log, services } = desk;
+  const { night } = record;
+  if (!night) return undefined;
+  // Now, or it would later pass for a recovery from this try.
+  desk.noticeGoodNight();
+  const done = night.tries > 0 ? doneSince(desk, night.startedAt) : undefined;
+  let result: ActionResult = done ? { run: done } : { error: CUT_OFF };
+  // One try more than the retries allow, for a night that was cut off at its last.
+  if (!done && night.tries <= desk.config.retry.times + 1) {
+    Object.assign(night, { tries: night.tries + 1, retryAt: undefined });
+    desk.save();
+    log.info({ try: night.tries }, night.tries === 1 ? 'The night begins.' : `Try ${night.tries} of the night begins.`);
+    result = await desk.perform({ type: 'night' });
+  }
+  logResult(log, result);
+  const now = services.clock();
+  if (services.stopping.aborted && statusOf(result) === EXIT.failed) {
+    night.tries--;
+    desk.save();
+    return undefined;
+  }
+  // Slots that passed meanwhile are not made up for, so runs never pile up.
+  record.nextSlot &&= slotAhead(desk.config, record, now);
+  night.retryAt = retryTime(desk.config, record, result, now);
+  if (night.retryAt) log.info(`The night will be tried again at ${localTime(desk.config.timezone, night.retryAt)}.`);
+  else {
+    record.night = undefined;
+    if (!done || endOf(done) !== record.goodNightSeen) desk.announcer.night(result, night.tries);
+    if ('run' in result && result.run.outcome !== 'failed') record.reportsAt = now.toISOString();
+  }
+  await desk.sendAlerts();
+  return result;
+}

@@ -1,0 +1,38 @@
+import { setMaxListeners } from 'node:events';
+import { basename, resolve } from 'node:path';
+import pLimit from 'p-limit';
+import type { Clock } from '../calendar/dates.js';
+import type { Registry } from '../config/load.js';
+import type { Catalogue } from './catalogue.js';
+import { performInChild, STOP_GRACE_MS } from './child.js';
+import type { Services } from './desk.js';
+import { createLog, type Log } from './log.js';
+import type { Perform } from './task.js';
+
+export interface DaemonOptions {
+  /** One district's file, or a folder of them. */
+  configPath: string;
+  registry: Registry;
+  /** How many districts may run at once; 2 by default. */
+  parallel?: number;
+  /** By default, to standard error. */
+  log?: Log;
+  clock?: Clock;
+  /** By default, each task gets a child process. */
+  perform?: Perform;
+}
+
+function isFoundUnnamed({ isFolder, path }: Catalogue): boolean {
+  const named = process.env.CONNECTOR_CONFIG;
+  return !isFolder && (named ? resolve(named) === path : basename(path) === 'connector.yaml');
+}
+
+export function createServices(options: DaemonOptions, catalogue: Catalogue, stopping: AbortSignal): Services {
+  const { parallel = 2, log = createLog(), clock = () => new Date(), perform = performInChild } = options;
+  const lastCall = new AbortController();
+  stopping.addEventListener('abort', () => setTimeout(() => lastCall.abort(), STOP_GRACE_MS + 1000).unref());
+  // Every running district listens.
+  setMaxListeners(0, stopping, lastCall.signal);
+  const limits = { limit: pLimit(parallel), limitActions: pLimit(parallel) };
+  return { clock, log, perform, ...limits, stopping, lastCall: lastCall.signal, namesFile: !isFoundUnnamed(catalogue) };
+}

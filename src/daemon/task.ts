@@ -1,0 +1,21 @@
+import type { Config } from '../config/schema.js';
+import type { IngestionFetch } from '../run/ingestion-fetch.js';
+import type { Surroundings } from '../run/job.js';
+import type { ActionResult, SiteAction } from '../web/site.js';
+
+/** A configuration with the text that it was read from, which the file may no longer hold. */
+export interface Loaded {
+  config: Config;
+  text: string;
+}
+
+/** Whatever may block, hang or crash, and so is done outside the daemon's process. */
+export type Task = SiteAction | { type: 'night' } | { type: 'reports' };
+
+type Failure = Extract<ActionResult, { error: unknown }>;
+export type TaskResult<T extends Task = Task> = T extends { type: 'reports' }
+  ? { fetched: IngestionFetch } | Failure
+  : ActionResult;
+
+/** Never rejects: a failure is a result. */
+export type Perform = <T extends Task>(loaded: Loaded, task: T, surroundings: Surroundings) => Promise<TaskResult<T>>;

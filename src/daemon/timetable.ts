@@ -1,0 +1,40 @@
+import { nextSlot } from '../calendar/schedule.js';
+import type { Config } from '../config/schema.js';
+import type { DaemonRecord } from '../run/daemon-record.js';
+import { exitCodeOf } from '../run/summary.js';
+import { EXIT } from '../support/errors.js';
+import type { ActionResult } from '../web/site.js';
+
+const MS_PER_DAY = 86_400_000;
+
+export function hasCome(instant: string | undefined, now: Date): boolean {
+  return instant !== undefined && Date.parse(instant) <= now.getTime();
+}
+
+export function statusOf(result: ActionResult): number {
+  return 'run' in result ? exitCodeOf(result.run) : result.error.exitCode;
+}
+
+/** The next slot. A clock that is set back a little doesn't repeat one; a clock that was far ahead doesn't block all. */
+export function slotAhead(config: Config, { lastSlot }: DaemonRecord, now: Date): string {
+  const ahead = Date.parse(lastSlot ?? '') - now.getTime();
+  return nextSlot(config, new Date(now.getTime() + (ahead > 0 && ahead < MS_PER_DAY ? ahead : 0))).toISOString();
+}
+
+/** Whether a slot has come, a retry is due, or a try was cut off. */
+export function nightIsDue({ nextSlot: slot, night }: DaemonRecord, now: Date): boolean {
+  return hasCome(slot, now) || (night !== undefined && (night.retryAt === undefined || hasCome(night.retryAt, now)));
+}
+
+/** When to try a night again. Never for a hold or a wrong configuration, nor if the next slot comes sooner. */
+export function retryTime(
+  { retry }: Config,
+  { night, nextSlot: slot }: DaemonRecord,
+  result: ActionResult,
+  now: Date,
+): string | undefined {
+  const tries = night?.tries ?? 1;
+  if (statusOf(result) !== EXIT.failed || tries > retry.times) return undefined;
+  const at = new Date(now.getTime() + retry.delayMinutes * 60_000 * 2 ** (tries - 1));
+  return hasCome(slot, at) ? undefined : at.toISOString();
+}
