@@ -27,6 +27,9 @@ export interface Hold {
 
 type Limits = GuardConfig['maxLossPercent'];
 
+const ASK_SAVVAS =
+  "EasyBridge's own check stops an upload that deletes over half of a file, so if this is intended, ask Savvas Technical Support to let it through.";
+
 function percent(part: number, whole: number): string {
   return `${formatNumber(part)} of ${formatNumber(whole)} (${Math.round((part / whole) * 100)}%)`;
 }
@@ -34,13 +37,8 @@ function percent(part: number, whole: number): string {
 function fileHolds({ file, kind, changed, unchanged, deleted, lost }: FileChanges, limits: Limits): Hold[] {
   const before = changed + unchanged + deleted;
   if (deleted * 2 > before) {
-    const stop =
-      "EasyBridge's own check stops an upload that deletes over half of a file, so if this is intended, ask Savvas Technical Support to let it through.";
     return [
-      {
-        code: 'over-half-deleted',
-        message: `${file} would have ${percent(deleted, before)} of its records deleted. ${stop}`,
-      },
+      { code: 'over-half-deleted', message: `${file} would have ${percent(deleted, before)} of its records deleted.` },
     ];
   }
   const limit = limits[kind === 'sessions' ? 'academicSessions' : kind] ?? limits.default;
@@ -95,5 +93,8 @@ export function baselineHolds(
     const message = `The federated ids of ${percent(changed, of)} ${group} change. They can log in only if single sign-on sends the new ones.`;
     holds.push({ code: 'federated-ids-changed', message });
   }
-  return [...holds, ...schools.flatMap(schoolHolds), ...files.flatMap((file) => fileHolds(file, limits))];
+  holds.push(...schools.flatMap(schoolHolds), ...files.flatMap((file) => fileHolds(file, limits)));
+  const firstOverHalf = holds.find(({ code }) => code === 'over-half-deleted');
+  if (firstOverHalf) firstOverHalf.message += ` ${ASK_SAVVAS}`;
+  return holds;
 }

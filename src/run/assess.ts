@@ -6,7 +6,7 @@ import { FINDINGS, type FindingCode } from '../roster/findings.js';
 import { SENT_SCHOOLS, sentIds } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 import { guarding } from './baselines.js';
-import { assertReadable } from './integrity.js';
+import { isReadable } from './integrity.js';
 import type { Job } from './job.js';
 import { writeReport } from './report-write.js';
 import { RunReport } from './report.js';
@@ -71,11 +71,20 @@ function describe({ summary, state, config }: Job, roster: Roster, { baseline, f
   }
 }
 
+/** Newest first. Without the record of what was approved, the rollover waits for a person again. */
+function approvedRehearsals({ state, summary }: Job): RunSummary[] {
+  const rehearsals = state.runs({ where: 'id IN (SELECT run FROM rollover)' });
+  const [newest] = rehearsals;
+  if (!newest || isReadable(state.fileOf(newest.id, 'report'))) return rehearsals;
+  summary.notes.push(
+    `The report of the approved rehearsal ${newest.id} is missing or damaged, so that approval no longer counts. Rehearse the rollover again.`,
+  );
+  return [];
+}
+
 /** What `temp.changes` loses that an approved rehearsal did not. */
 function furtherLoss({ state }: Job, roster: Roster, rehearsal: RunSummary): Rehearsal['furtherLoss'] {
-  const path = state.fileOf(rehearsal.id, 'report');
-  assertReadable(path, 'Rehearse again with "connector run --dry --as-of DATE", then "connector approve --rollover".');
-  roster.attach('rehearsal', path);
+  roster.attach('rehearsal', state.fileOf(rehearsal.id, 'report'));
   const beyond = (kind: string): number =>
     roster.count(
       `temp.changes WHERE kind = '${kind}' AND lost AND id NOT IN (SELECT id FROM rehearsal.changes WHERE kind = '${kind}' AND lost)`,
@@ -92,7 +101,7 @@ export function assess(
   baselines: Baseline[],
   format: UploadFormat,
 ): { comparisons: Comparison[]; rehearsal?: Rehearsal } {
-  const rehearsals = job.state.runs({ where: 'id IN (SELECT run FROM rollover)' });
+  const rehearsals = approvedRehearsals(job);
   const [approved] = rehearsals;
   const further = { people: 0, schools: 0 };
   const against = (run: string | undefined): Comparison => {

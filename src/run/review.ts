@@ -152,7 +152,6 @@ export function approveKeepingIds(config: Config, options: ReviewOptions): Promi
     const source = held.upload?.source ?? '';
     return runJob(config, state, { command: 'keep-ids', basedOn: held.id }, options, async (job) => {
       const { summary } = job;
-      summary.review = reviewed(job, 'approved', options.by);
       const baselines = await takeBaselines(job);
       copyFileSync(pull, state.fileOf(summary.id, 'pull'));
       const roster = loadRoster(job, mergeBaselines(state, baselines, summary.id), source);
@@ -169,6 +168,7 @@ export function approveKeepingIds(config: Config, options: ReviewOptions): Promi
         roster.close();
       }
       for (const status of ['kept', 'matched'] as const) storeKeptIds(state, roster.path, source, status);
+      summary.review = reviewed(job, 'approved', options.by);
       state.save({ ...held, review: reviewed(job, 'kept-ids', options.by), supersededBy: summary.id });
       // To keep ids across a change of SIS is to accept that change.
       await finishNight(job, baselines, source, { waived: ['source-changed'] });

@@ -97,7 +97,7 @@ function delivered(run: RunSummary): Verdict {
 export function verdictOf(run: RunSummary): Verdict {
   if (run.review?.action === 'rollover-approved') {
     const next =
-      'Nothing more. On the day, only a further loss of people or schools, or a SIS still on the old year, holds the upload.';
+      'Make sure that Savvas expects the new year on that day. Only a further loss of people or schools, or a SIS still on the old year, will hold the upload.';
     return { headline: `The rollover rehearsed for ${run.today} is approved.`, next };
   }
   switch (run.outcome) {

@@ -1,8 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { registry } from '../../connectors/index.js';
+import { loadConfig } from '../../src/config/load.js';
 import { unpackUpload } from '../../src/formats/pack-open.js';
 import { adopt, resend } from '../../src/run/from-zip.js';
+import { runNight } from '../../src/run/night.js';
 import { tempFolder } from '../helpers/folders.js';
 import { differences, finding, FORMATS, guarded, holdCodes, PRODUCTS, running, total, type Guarded } from './rig.js';
 
@@ -98,6 +101,21 @@ test('adopting legacy files and sending OneRoster loses no course or term, since
   const district = guarded();
   await adopted(district, (await previousTool({ format: 'legacy' })).zip);
   expect(total((await district.sends()).run, 'deleted')).toBe(0);
+});
+
+test.each([
+  ['legacy', { prefixStaffCodes: '*' }],
+  ['oneroster', {}],
+])('adopted legacy files match a source of %s files', async (format, options) => {
+  const [previous, exported] = [await previousTool({ format: 'legacy' }), await previousTool({ format })];
+  const file = join(tempFolder(), 'connector.yaml');
+  const source = { type: 'files', path: exported.folder, ...options };
+  const destination = { type: 'folder', path: 'out' };
+  writeFileSync(file, JSON.stringify({ timezone: 'UTC', stateDir: 'state', format: 'legacy', source, destination }));
+  const [config, clock] = [await loadConfig(file, registry), () => new Date('2026-10-06T20:00:00Z')];
+  await adopt(config, previous.zip, { clock });
+  const run = await runNight(config, { clock });
+  expect([run.outcome, differences(run), finding(run, 'id-kept')]).toEqual(['delivered', [], undefined]);
 });
 
 test('what EasyBridge would have refused of an adopted upload is never carried', async () => {

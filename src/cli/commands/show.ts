@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { isReadable } from '../../run/integrity.js';
 import { RunReport } from '../../run/report.js';
 import { readState } from '../../run/state.js';
@@ -29,6 +30,8 @@ export async function showCommand(id: string | undefined, options: CommonOptions
   const run = readState(stateDir, (state) => {
     // A waiting hold is what "approve" would send, so it is what there is to review.
     const found = (id === undefined && state.pendingHold()) || state.findRun(id);
+    const zip = state.fileOf(found.id, 'upload');
+    if (found.upload && existsSync(zip)) found.notes.push(`The zip is kept at ${zip}`);
     if (found.files.length === 0) return found;
     const path = state.fileOf(found.id, 'report');
     if (!isReadable(path)) return { ...found, notes: [...found.notes, NO_REPORT] };
