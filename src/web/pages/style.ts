@@ -35,10 +35,10 @@ del { color: var(--muted); }
 ins { text-decoration: none; font-weight: 600; }
 summary { cursor: pointer; color: var(--link); }
 :focus-visible { outline: 2px solid var(--link); outline-offset: 2px; }
-:is(main, section, .card, details, .notice, .notice > div) > * + * { margin-top: .75rem; }
+:is(section, .card, details, .notice) > * + * { margin-top: .75rem; }
 main > * + * { margin-top: 1.25rem; }
 main > section:not(.card) { margin-top: 2.25rem; }
-.notice.split > *, .notice.split p + p { margin-top: 0; }
+.notice.split > * { margin-top: 0; }
 .muted { color: var(--muted); }
 .marked { color: var(--tone); font-weight: 700; }
 .lead { font-size: 1.0625rem; font-weight: 600; }
@@ -64,6 +64,7 @@ main > section:not(.card) { margin-top: 2.25rem; }
 .facts { display: flex; flex-wrap: wrap; gap: .75rem 2.5rem; }
 .facts > div { min-width: 0; }
 dt { color: var(--muted); font-size: .8125rem; }
+.figures > div { flex: 1 0 auto; }
 .figures dd { font-size: 1.4rem; font-weight: 600; line-height: 1.3; }
 .grid { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fit, minmax(min(18rem, 100%), 1fr)); }
 
@@ -91,6 +92,8 @@ tbody tr > * { border-top: 1px solid var(--line); }
 table time { white-space: nowrap; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 .card table { border: 0; table-layout: fixed; }
+.card thead th:first-child { width: 36%; }
+.card thead th:nth-child(3) { width: 32%; }
 .card tr > :first-child { padding-left: 0; }
 
 .chart svg { display: block; width: 100%; max-width: 28rem; overflow: visible; }
@@ -102,7 +105,7 @@ table time { white-space: nowrap; }
 .chart .unsent { fill: var(--card); stroke: var(--warn); stroke-width: 2.5; }
 .chart text.drop { fill: var(--warn); font-size: 13px; font-weight: 700; paint-order: stroke; stroke: var(--card); stroke-width: 4; }
 .key { font-size: .8125rem; color: var(--muted); }
-.key span::before { content: ""; display: inline-block; width: .65rem; height: .65rem; margin-right: .35rem;
+.key span::before { box-sizing: border-box; content: ""; display: inline-block; width: .65rem; height: .65rem; margin-right: .35rem;
   border-radius: 50%; background: var(--link); }
 .key span + span::before { margin-left: .75rem; background: none; border: 2px solid var(--warn); }
 
