@@ -15,7 +15,10 @@ const MS_PER_DAY = 86_400_000;
 async function playHistory({ sis, district }: DemoDistrict, config: Config): Promise<void> {
   await attended(async (surroundings) => {
     for (let daysAgo = PAST_NIGHTS; daysAgo >= 0; daysAgo--) {
-      const notYetHere = withoutStudents(daysAgo > 1 ? withOldNames(district) : district, ({ id }) => parseInt(id.slice(0, 2), 16) < daysAgo - 1);
+      const notYetHere = withoutStudents(
+        daysAgo > 1 ? withOldNames(district) : district,
+        ({ id }) => parseInt(id.slice(0, 2), 16) < daysAgo - 1,
+      );
       sis.setRoster(daysAgo === 0 ? withEmptySchool(district) : notYetHere);
       await runNight(config, {
         ...surroundings,

@@ -1,6 +1,6 @@
 import { Hono, type Context } from 'hono';
-import { explain } from '../run/explain.js';
 import { readState } from '../run/state.js';
+import { lookUp } from './lookup.js';
 import { overviewOf } from './overview.js';
 import { districtPage, type History } from './pages/district.js';
 import { lookupPage } from './pages/lookup.js';
@@ -31,13 +31,6 @@ function historyOf({ config }: District, before = ''): History {
   });
 }
 
-function lookUp(c: Context<SiteEnv>): Reply {
-  const district = c.get('district');
-  const text = c.req.query('q')?.trim() ?? '';
-  const hasRoster = readState(district.config.stateDir, (state) => state.latestWithRoster() !== undefined);
-  return show(c, lookupPage(district, text, text && hasRoster ? explain(district.config, text) : undefined));
-}
-
 function followTask(c: Context<SiteEnv>, task: Task | undefined): Reply {
   const district = c.get('district');
   // A restart forgets tasks, and the history then says how they ended.
@@ -63,7 +56,14 @@ export function districtRoutes(site: Site): Hono<SiteEnv> {
       const history = historyOf(district, c.req.query('before'));
       return show(c, districtPage({ ...overviewOf(district), config: district.config }, history, c.get('csrf')));
     })
-    .get('/lookup', lookUp)
+    .get('/lookup', async (c) => {
+      const district = c.get('district');
+      const text = c.req.query('q')?.trim() ?? '';
+      return show(
+        c,
+        lookupPage(district, text, text ? await lookUp({ stateDir: district.config.stateDir, text }) : undefined),
+      );
+    })
     .post('/preview', async (c) => {
       const district = c.get('district');
       return c.redirect(taskPath(district, await tasks.start(district, { type: 'preview' })), 303);

@@ -24,6 +24,10 @@ const METRICS: Record<string, Metric> = {
     help: "1 if the district's configuration and state can be read.",
     samples: ({ problem }) => [[Number(!problem)]],
   },
+  healthy: {
+    help: '1 if the last good night is recent enough, as "connector health" judges it.',
+    samples: ({ health }) => [[Number(health?.healthy === true)]],
+  },
   running: { help: '1 while a run is in progress.', samples: ({ running }) => [[Number(running)]] },
   hold_waiting: { help: '1 while a held run waits for a person.', samples: ({ hold }) => [[Number(Boolean(hold))]] },
   last_success_timestamp_seconds: {

@@ -1,3 +1,6 @@
+import type { IngestionSummary } from '../deliver/summary.js';
+import { healthOf, type Health } from '../run/health.js';
+import { ingestionReportsOf } from '../run/ingestion.js';
 import { readState } from '../run/state.js';
 import type { RunSummary } from '../run/summary.js';
 import { toProblem } from '../support/errors.js';
@@ -10,6 +13,9 @@ export interface Overview extends SiteDistrict {
   last?: RunSummary;
   delivered?: RunSummary;
   hold?: RunSummary;
+  health?: Health;
+  /** What EasyBridge last said of the last run. */
+  ingestion?: IngestionSummary['status'];
 }
 
 /** Never throws, so that one district's trouble hides no other. */
@@ -17,13 +23,19 @@ export function overviewOf(district: SiteDistrict): Overview {
   const named = { ...district, name: district.config?.name ?? district.key };
   if (!district.config) return named;
   try {
-    return readState(district.config.stateDir, (state) => ({
-      ...named,
-      running: district.running || state.any(`runs WHERE outcome = 'running'`),
-      last: state.runs({ where: `NOT dry AND outcome <> 'running'`, limit: 1 })[0],
-      delivered: state.runs({ where: `outcome = 'delivered'`, limit: 1 })[0],
-      hold: state.pendingHold(),
-    }));
+    const health = healthOf(district.config, new Date());
+    return readState(district.config.stateDir, (state) => {
+      const [last] = state.runs({ where: `NOT dry AND outcome <> 'running'`, limit: 1 });
+      return {
+        ...named,
+        running: district.running || state.any(`runs WHERE outcome = 'running'`),
+        last,
+        delivered: state.runs({ where: `outcome = 'delivered'`, limit: 1 })[0],
+        hold: state.pendingHold(),
+        health,
+        ingestion: last && ingestionReportsOf(state, last.id).findLast(({ summary }) => summary)?.summary?.status,
+      };
+    });
   } catch (error) {
     return { ...named, problem: toProblem(error) };
   }

@@ -10,6 +10,8 @@ import { momentText } from './times.js';
 import { trailTo } from './trail.js';
 
 export const LONGEST_NAME = 100;
+export const MAY_HAVE_ARRIVED =
+  'This upload was approved, but sending it broke off, and it is not known whether it arrived.';
 const SCHOOLS_IN_VIEW = 10;
 
 interface Wording {
@@ -70,8 +72,8 @@ function schoolTable(schools: SchoolLoss[]): Html {
     html`${figure(lost, 'bad')} <span class="muted">of ${formatNumber(before)}</span>`;
   return table(schools, [
     { head: 'School', cell: ({ name, gone }) => html`${name} ${gone && badge('Gone', 'bad')}` },
-    { head: 'People lost', numeric: true, cell: ({ people }) => loss(people) },
-    { head: 'Classes lost', numeric: true, cell: ({ classes }) => loss(classes) },
+    { head: 'People lost', kind: 'number', cell: ({ people }) => loss(people) },
+    { head: 'Classes lost', kind: 'number', cell: ({ classes }) => loss(classes) },
   ]);
 }
 
@@ -114,6 +116,7 @@ export function confirmPage(
       <p class="muted">${name}, held on ${momentText(run.startedAt, timezone)}</p>
     </div>
     ${refusal && html`<p class="notice bad" role="alert">${refusal}</p>`}
+    ${run.deliveryUnknown && html`<p class="notice warn">${MAY_HAVE_ARRIVED}</p>`}
     <p>${effect}</p>
     <div class="notice ${decision === 'approve' ? 'bad' : 'warn'}">
       <h2>${heading}</h2>

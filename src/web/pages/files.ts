@@ -25,12 +25,12 @@ export function filesSection({ run }: RunDetails, path: string | undefined): Htm
     'Files in the upload',
     table(files, [
       { head: 'File', cell: ({ file }) => file },
-      { head: 'Added', numeric: true, cell: (file) => changes(file, 'added') },
-      { head: 'Changed', numeric: true, cell: (file) => changes(file, 'changed') },
-      { head: 'Unchanged', numeric: true, cell: ({ unchanged }) => figure(unchanged) },
-      { head: 'Skipped', numeric: true, cell: ({ skipped }) => figure(skipped, 'warn') },
-      { head: 'Removed', numeric: true, cell: (file) => changes(file, 'deleted', 'bad') },
-      { head: 'Total', numeric: true, cell: ({ total }) => figure(total) },
+      { head: 'Added', kind: 'number minor', cell: (file) => changes(file, 'added') },
+      { head: 'Changed', kind: 'number minor', cell: (file) => changes(file, 'changed') },
+      { head: 'Unchanged', kind: 'number minor', cell: ({ unchanged }) => figure(unchanged) },
+      { head: 'Skipped', kind: 'number minor', cell: ({ skipped }) => figure(skipped, 'warn') },
+      { head: 'Removed', kind: 'number minor', cell: (file) => changes(file, 'deleted', 'bad') },
+      { head: 'Total', kind: 'number', cell: ({ total }) => figure(total) },
     ]),
   );
 }
@@ -45,7 +45,7 @@ function stepTable({ steps }: IngestionSummary): Html {
     },
     ...(['changed', 'unchanged', 'skipped', 'errors', 'warnings', 'deleted', 'total'] as const).map((name) => ({
       head: capitalised(name),
-      numeric: true,
+      kind: 'number minor' as const,
       cell: ({ counts }: IngestionSummary['steps'][number]) => figure(counts[name], tones[name]),
     })),
   ]);

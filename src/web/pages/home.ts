@@ -2,8 +2,9 @@ import { html } from 'hono/html';
 import { verdictOf } from '../../run/verdict.js';
 import type { Overview } from '../overview.js';
 import { districtPath, runPath } from '../paths.js';
+import { MAY_HAVE_ARRIVED } from './decide.js';
 import type { Page } from './layout.js';
-import { badge, facts, outcomeBadge, prose, type Content, type Html } from './parts.js';
+import { badge, facts, outcomeBadge, prose, type Content, type Html, type Tone } from './parts.js';
 import { moment } from './times.js';
 
 export function holdNotice(district: Overview): Content {
@@ -18,18 +19,39 @@ export function holdNotice(district: Overview): Content {
   </div>`;
 }
 
-function stateBadge({ problem, last }: Overview): Html {
-  if (problem) return badge('Needs repair', 'bad');
-  return last ? outcomeBadge(last) : badge('New', 'plain');
+interface Standing {
+  badge: Html;
+  sentence: string;
+  needsAPerson: boolean;
 }
 
-function sentence({ problem, last, hold }: Overview): Content {
-  if (problem) return prose(`${problem.message} ${problem.fix}`);
-  if (!last) return 'Nothing has been sent yet.';
-  // The hold's own notice is just above.
-  if (last.id === hold?.id) return 'The last upload was held, so EasyBridge still has what it had before.';
+function standingOf({ problem, last, hold, health, ingestion }: Overview): Standing {
+  const trouble = (label: string, tone: Tone, sentence: string): Standing => ({
+    badge: badge(label, tone),
+    sentence,
+    needsAPerson: true,
+  });
+  if (problem) return trouble('Needs repair', 'bad', `${problem.message} ${problem.fix}`);
+  if (!last) return { badge: badge('New', 'plain'), sentence: 'Nothing has been sent yet.', needsAPerson: false };
+  // The hold's own notice, just above, gives its reason.
+  if (last.id === hold?.id)
+    return trouble(
+      'Held',
+      'warn',
+      last.deliveryUnknown ? MAY_HAVE_ARRIVED : 'The last upload was held, so nothing has changed in EasyBridge.',
+    );
   const { headline, next } = verdictOf(last);
-  return prose(last.outcome === 'failed' ? `${headline} ${next}` : headline);
+  if (last.outcome === 'failed') return trouble('Failed', 'bad', `${headline} ${next}`);
+  if (health?.status === 'too-old') return trouble('Overdue', 'bad', health.message);
+  if (ingestion === 'failed' || ingestion === 'completed-with-errors') {
+    const says = ingestion === 'failed' ? 'that it failed' : 'errors';
+    return trouble(
+      'See the report',
+      'bad',
+      `The last upload was delivered, but EasyBridge reports ${says}: open the last delivery.`,
+    );
+  }
+  return { badge: outcomeBadge(last), sentence: headline, needsAPerson: false };
 }
 
 function times(district: Overview): Content {
@@ -46,18 +68,19 @@ function times(district: Overview): Content {
 
 /** A district's state in one sentence, with its last delivery and next run. */
 export function stateCard(district: Overview, heading: Content): Html {
+  const standing = standingOf(district);
   return html`<section class="card">
     <div class="heading">
       <h2>${heading}</h2>
-      ${stateBadge(district)}
+      ${standing.badge}
     </div>
-    <p>${sentence(district)}</p>
+    <p>${prose(standing.sentence)}</p>
     ${times(district)}
   </section>`;
 }
 
-function urgency({ hold, problem, last }: Overview): number {
-  return Number(Boolean(hold ?? problem) || last?.outcome === 'failed');
+function urgency(district: Overview): number {
+  return Number(standingOf(district).needsAPerson);
 }
 
 export function homePage(districts: Overview[]): Page {

@@ -46,7 +46,7 @@ function fieldTable({ fields }: Explanation): Html {
   ]);
 }
 
-function matchCard(match: Explanation, isOnly: boolean, linkTo: LinkTo): Html {
+function matchCard(match: Explanation, isOnly: boolean, delivered: boolean, linkTo: LinkTo): Html {
   const { person, class: section } = match;
   const teachers = section?.teachers.map(({ id, name, lead }, index) => [
     index > 0 && ', ',
@@ -65,7 +65,7 @@ function matchCard(match: Explanation, isOnly: boolean, linkTo: LinkTo): Html {
           ${severityBadge(finding)} ${finding.message}${finding.detail && ` (${finding.detail})`}. ${prose(finding.fix)}
         </p>`,
     )}
-    ${person && facts({ 'Can log in?': person.login, Classes: person.classes.length === 0 && 'None' })}
+    ${person && facts({ [delivered ? 'Can log in?' : 'Could log in, if this were delivered?']: person.login, Classes: person.classes.length === 0 && 'None' })}
     ${section && facts({ Teachers: teachers?.length ? teachers : 'None', 'Students now': formatNumber(section.students), Products: productWords(section.products) })}
     ${person && person.classes.length > 0 && classTable(person.classes, linkTo)}
     ${
@@ -90,7 +90,7 @@ function results(district: District, text: string, { run, delivered, matches, mo
       : html`<p class="notice info">
           This is from ${origin}, which was not delivered. EasyBridge still has what was sent before.
         </p>`,
-    matches.map((match) => matchCard(match, matches.length === 1, linkTo)),
+    matches.map((match) => matchCard(match, matches.length === 1, delivered, linkTo)),
     matches.length === 0 &&
       html`<p class="card">
         No person or class fits “${text}”. If they exist, the SIS did not send them: check that they are active there,

@@ -80,28 +80,30 @@ export function facts(entries: Record<string, Content>, kind: 'facts' | 'facts f
 }
 
 export function figure(amount: number | undefined, tone?: Tone): Html {
-  if (!amount) return html`<span class="muted">${amount === 0 ? '0' : '–'}</span>`;
+  if (!amount) return html`<span class="nil">${amount === 0 ? '0' : '–'}</span>`;
   return html`<span class="${tone ? `marked ${tone}` : ''}">${formatNumber(amount)}</span>`;
 }
 
 export interface Column<Row> {
   head: string;
   cell(row: Row): Content;
-  numeric?: boolean;
+  /** A phone leaves out a `minor` figure that is zero. */
+  kind?: 'number' | 'number minor';
 }
 
 /** On a phone each row becomes a block under its first cell, and the other cells carry their column's name. */
 export function table<Row>(rows: Row[], columns: Column<NoInfer<Row>>[]): Html {
-  const kind = ({ numeric }: Column<Row>): string => (numeric ? 'number' : 'words');
   const cell = (row: Row, column: Column<Row>, index: number): Html => {
     const content = column.cell(row);
     if (index === 0) return html`<th scope="row">${content}</th>`;
-    return content ? html`<td class="${kind(column)}" data-label="${column.head}">${content}</td>` : html`<td></td>`;
+    return content
+      ? html`<td class="${column.kind ?? 'words'}" data-label="${column.head}">${content}</td>`
+      : html`<td></td>`;
   };
   return html`<table>
     <thead>
       <tr>
-        ${columns.map((column) => html`<th scope="col" class="${kind(column)}">${column.head}</th>`)}
+        ${columns.map((column) => html`<th scope="col" class="${column.kind ?? 'words'}">${column.head}</th>`)}
       </tr>
     </thead>
     <tbody>

@@ -8,7 +8,7 @@ import type { RunDetails } from '../run-details.js';
 import type { District } from '../site.js';
 import type { Task } from '../tasks.js';
 import { changesSection } from './changes.js';
-import { decisionButtons, decisionsFor, schoolLosses } from './decide.js';
+import { decisionButtons, decisionsFor, MAY_HAVE_ARRIVED, schoolLosses } from './decide.js';
 import { filesSection, ingestionSection } from './files.js';
 import { findingsSection } from './findings.js';
 import type { Page } from './layout.js';
@@ -64,7 +64,9 @@ function nextStep(run: RunSummary, served: Served | undefined): Content {
 function verdict({ run, timezone }: RunDetails, served: Served | undefined): Html {
   const { review } = run;
   return html`<div class="notice ${toneOf(run)}">
-    <p class="lead">${prose(verdictOf(run).headline)}</p>
+    <p class="lead">
+      ${run.outcome === 'held' && run.deliveryUnknown ? MAY_HAVE_ARRIVED : prose(verdictOf(run).headline)}
+    </p>
     ${review && html`<p>${REVIEWS[review.action]} by ${review.by} on ${moment(review.at, timezone)}.</p>`}
     ${nextStep(run, served)}
   </div>`;
@@ -98,7 +100,7 @@ function productSection({ products }: RunSummary): Content {
       table(products.products, [
         { head: 'Product', cell: ({ title }) => title },
         { head: 'Id', cell: ({ id }) => id },
-        { head: 'Classes', numeric: true, cell: ({ classes }) => figure(classes) },
+        { head: 'Classes', kind: 'number', cell: ({ classes }) => figure(classes) },
       ]),
     without > 0
       ? html`<p class="notice warn">No product, so hidden from students: ${count(without, 'class')}.</p>`

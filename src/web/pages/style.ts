@@ -38,8 +38,8 @@ summary { cursor: pointer; color: var(--link); }
 :is(section, .card, details, .notice) > * + * { margin-top: .75rem; }
 main > * + * { margin-top: 1.25rem; }
 main > section:not(.card) { margin-top: 2.25rem; }
-.notice.split > * { margin-top: 0; }
-.muted { color: var(--muted); }
+.notice.split > *, [type=hidden]:first-child + * { margin-top: 0; }
+.muted, .nil { color: var(--muted); }
 .marked { color: var(--tone); font-weight: 700; }
 .lead { font-size: 1.0625rem; font-weight: 600; }
 
@@ -111,7 +111,11 @@ table time { white-space: nowrap; }
 
 @media (max-width: 48rem) {
   main, .top > div { padding-inline: .875rem; }
-  h1 { font-size: 1.35rem; }
+  .top nav { flex-wrap: nowrap; font-size: .9375rem; }
+  .top a + a { overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
+  .top a + a:not(:last-child) { display: none; }
+  .top .brand:not(:last-child) { font-size: 0; gap: 0; flex: none; }
+  h1 { font-size: 1.3rem; }
   .card, .notice { padding: 1rem; }
   .split { flex-direction: column; align-items: start; }
   .facts { column-gap: 1.75rem; }
@@ -123,7 +127,7 @@ table time { white-space: nowrap; }
   tbody tr > * { padding: 0; border: 0; }
   tbody th, td.words { grid-column: 1 / -1; }
   tbody th { font-weight: 600; }
-  td:empty { display: none; }
+  td:empty, td.minor:has(.nil) { display: none; }
   td::before { content: attr(data-label); color: var(--muted); font-size: .8125rem; }
   td.words { position: relative; padding-left: 6rem; }
   td.words::before { position: absolute; left: 0; top: .1rem; }

@@ -1,0 +1,14 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { explain } from '../run/explain.js';
+import { toProblem } from '../support/errors.js';
+import type { Answer, Question } from './lookup.js';
+
+function answer({ stateDir, text }: Question): Answer {
+  try {
+    return { explained: explain({ stateDir }, text) };
+  } catch (error) {
+    return { problem: toProblem(error) };
+  }
+}
+
+parentPort?.postMessage(answer(workerData as Question));

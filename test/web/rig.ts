@@ -1,0 +1,76 @@
+import { onTestFinished } from 'vitest';
+import type { Config } from '../../src/config/schema.js';
+import { runNight } from '../../src/run/night.js';
+import { approve, approveKeepingIds, reject } from '../../src/run/review.js';
+import { Secret } from '../../src/support/secret.js';
+import { startStatusServer, type ActionResult, type SiteAction, type SiteDistrict } from '../../src/web/server.js';
+import { testDistrict } from '../helpers/district.js';
+
+export const TOKEN = 'a-token-that-is-long-enough';
+export const HTML_NAME = `<img src=x onerror=alert(1)><b>"Bobby'`;
+
+type District = ReturnType<typeof testDistrict>;
+
+export function entry(key: string, config: Config | undefined, more: Partial<SiteDistrict> = {}): SiteDistrict {
+  return { key, config, nextRun: undefined, running: false, ...more };
+}
+
+/** A page's words, without its markup. */
+export function textOf(page: string) {
+  return page
+    .replace(/<style>.*<\/style>/s, '')
+    .replace(/<[^>]*>/g, ' ')
+    .replace(/\s+/g, ' ');
+}
+
+export function linkTo(label: string, page: string) {
+  return new RegExp(`href="([^"]*)"\\s*>\\s*${label}`).exec(page)?.[1].replaceAll('&amp;', '&');
+}
+
+/** The real server on a free port, whose actions are the real ones. `before` runs ahead of each. */
+export async function serve(districts: SiteDistrict[], { clock = () => new Date(), before = async () => {} } = {}) {
+  const [logs, actions]: [string[], SiteAction[]] = [[], []];
+  async function act(config: Config, action: SiteAction): Promise<ActionResult> {
+    actions.push(action);
+    await before();
+    if (action.type === 'preview') return { run: await runNight(config, { dry: true, clock }) };
+    const decide = { approve, reject, 'keep-ids': approveKeepingIds }[action.type];
+    return { run: await decide(config, { ...action, clock }) };
+  }
+  const status = { listen: '127.0.0.1:0', token: new Secret(TOKEN) };
+  const { url, close } = await startStatusServer({
+    status,
+    districts: () => districts,
+    act,
+    log: (line) => logs.push(line),
+  });
+  onTestFinished(close);
+  const headers = { Authorization: `Bearer ${TOKEN}` };
+  const get = (path: string, init: RequestInit = {}) => fetch(url + path, { headers, ...init });
+  const post = (path: string, form: Record<string, string> = {}, init: RequestInit = {}) =>
+    get(path, { method: 'POST', body: new URLSearchParams(form), ...init });
+  /** Follows a waiting page as a browser would, to the end. */
+  async function settled(response: Response) {
+    while (response.headers.has('Refresh')) response = await fetch(response.url, { headers });
+    return response;
+  }
+  return { url, logs, actions, get, post, settled, page: async (path: string) => (await get(path)).text() };
+}
+
+export async function serveDistrict(district: District, before?: () => Promise<void>) {
+  return serve([entry('maple', await district.config())], { clock: district.clock, before });
+}
+
+/** A delivered night, then a held one on which the SIS has lost `lost` of its 120 students. */
+export async function heldDistrict(lost = 55) {
+  const district = testDistrict({ settings: { name: 'Maple Falls', timezone: 'America/Chicago' } });
+  const gone = district.roster.users.filter(({ role }) => role === 'student').slice(0, lost);
+  gone[0].givenName = HTML_NAME;
+  const { run: first } = await district.deliver();
+  const ids = gone.map(({ id }) => id);
+  district.roster.users = district.roster.users.filter(({ id }) => !ids.includes(id));
+  district.roster.enrollments = district.roster.enrollments.filter(({ userId }) => !ids.includes(userId));
+  district.today = '2026-10-06';
+  const held = await district.night();
+  return { district, first, held, gone, path: `/districts/maple/runs/${held.id}` };
+}
