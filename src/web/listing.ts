@@ -26,16 +26,21 @@ function requestOf({ q, after }: ListQuery, size: number): PageRequest {
 
 const FIRST_KINDS = ['classes', 'users', 'orgs'];
 
-/** The gravest first, and schools and people before the rest. Enrollments, which can be millions, only if chosen. */
+/** Schools and people before the rest. Enrollments, which can be millions, only if chosen. */
+export function filesListed({ files }: RunSummary, query: ListQuery): RunSummary['files'] {
+  return files
+    .filter(({ file, kind }) => (query.file ? file === query.file : kind !== 'enrollments'))
+    .sort((a, b) => FIRST_KINDS.indexOf(b.kind) - FIRST_KINDS.indexOf(a.kind));
+}
+
+/** The gravest first. */
 export function listChanges(
   report: RunReport,
   run: RunSummary,
   query: ListQuery,
   size = ROWS_PER_PAGE,
 ): Promise<ReportPage<Change>> {
-  const files = run.files
-    .filter(({ file, kind }) => (query.file ? file === query.file : kind !== 'enrollments'))
-    .sort((a, b) => FIRST_KINDS.indexOf(b.kind) - FIRST_KINDS.indexOf(a.kind));
+  const files = filesListed(run, query);
   const groups = CHANGE_KINDS.filter((change) => !query.change || change === query.change).flatMap((change) =>
     files.map(({ file }): [string, Change['change']] => [file, change]),
   );

@@ -76,7 +76,8 @@ describe('a run', () => {
     expect((first + second).match(/(?<=Person )[\w-]+/g)?.sort()).toEqual(gone.map(({ id }) => id).sort());
     expect(first).toContain('&lt;img src=x onerror=alert(1)&gt;');
     expect(first + (await site.page(`${path}/changes?q=${encodeURIComponent(HTML_NAME)}`))).not.toContain('<img');
-    expect(await site.page(`${path}/changes?file=users.csv&after=mangled`)).toBe(first);
+    expect(await site.page(`${path}/changes?file=users.csv&after=mangled`)).toContain(gone[0].id);
+    expect(textOf(first)).toContain('In all: 55 removed.');
   });
 
   it('searches enrollments only when asked to', async () => {

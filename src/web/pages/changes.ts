@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
 import type { ReportPage } from '../../run/report.js';
 import { CHANGE_KINDS, type Change, type RunSummary } from '../../run/summary.js';
-import { count } from '../../support/text.js';
-import type { ListQuery } from '../listing.js';
+import { count, formatNumber } from '../../support/text.js';
+import { filesListed, type ListQuery } from '../listing.js';
 import { runPath, withQuery } from '../paths.js';
 import type { District } from '../site.js';
 import type { Page } from './layout.js';
@@ -75,6 +75,15 @@ export function changesSection(
   );
 }
 
+/** From the run's summary, so that no list has to be counted. */
+function totals(run: RunSummary, query: ListQuery): string {
+  const amounts = (['deleted', 'changed', 'added'] as const).flatMap((change) => {
+    const amount = filesListed(run, query).reduce((sum, file) => sum + file[change], 0);
+    return amount > 0 ? `${formatNumber(amount)} ${CHANGES[change][0].toLowerCase()}` : [];
+  });
+  return amounts.length > 0 ? `In all: ${amounts.join(', ')}.` : '';
+}
+
 export function changesPage(district: District, run: RunSummary, query: ListQuery, page: ReportPage<Change>): Page {
   const path = `${runPath(district, run.id)}/changes`;
   const files = run.files.filter(({ file, examples }) => examples.length > 0 || file === query.file);
@@ -93,9 +102,9 @@ export function changesPage(district: District, run: RunSummary, query: ListQuer
     ),
   ];
   const body = html`${listHeading('Changes', `${path}.csv`)}
-  ${run.outcome !== 'delivered' && html`<p class="muted">This run sent nothing. These are the changes that it would make.</p>`}
-  ${searchForm(path, SEARCH_LABEL, query.q, filters)}
-  ${page.rows.length > 0 ? changeTable(page.rows) : html`<p class="card">No change fits.</p>`}
-  ${listPager(path, query, page)} ${enrollmentNote(run, path, query)}`;
+    <p class="muted">${run.outcome !== 'delivered' && 'These changes were not sent.'} ${totals(run, query)}</p>
+    ${searchForm(path, SEARCH_LABEL, query.q, filters)}
+    ${page.rows.length > 0 ? changeTable(page.rows) : html`<p class="card">No change fits.</p>`}
+    ${listPager(path, query, page)} ${enrollmentNote(run, path, query)}`;
   return { title: 'Changes', body, trail: trailTo(district, run) };
 }
