@@ -67,7 +67,7 @@ export function section(title: string, content: Content, aside?: Content): Html 
 }
 
 export function facts(entries: Record<string, Content>, kind: 'facts' | 'facts figures' = 'facts'): Html {
-  const given = Object.entries(entries).filter(([, value]) => value);
+  const given = Object.entries(entries).filter(([, value]) => Boolean(value));
   return html`<dl class="${kind}">
     ${given.map(
       ([label, value]) =>
