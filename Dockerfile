@@ -24,7 +24,7 @@ RUN npm run build
 
 FROM ${BASE_IMAGE}
 RUN apt-get update && apt-get install --yes --no-install-recommends tini \
- && rm -rf /var/lib/apt/lists/* \
+ && apt-get clean && rm -rf /var/lib/apt/lists/* \
  && install -d -o 1000 -g 1000 /config /state \
  && ln -s /opt/connector/dist/src/cli/main.js /usr/local/bin/connector
 COPY --from=dependencies /opt/connector /opt/connector

@@ -18,7 +18,7 @@ step buildah build --layers --pull-never --build-arg "BASE_IMAGE=$base" --tag "$
 
 container=$(buildah from --pull-never "$image")
 # A process in a chroot outlives the buildah that started it.
-trap 'cat "$scratch"/pids/* 2>/dev/null | xargs -r kill; buildah rm "$container" >/dev/null; clean_up' EXIT
+trap 'cat "$scratch"/pids/* 2>/dev/null | xargs -r kill || true; buildah rm "$container" >/dev/null; clean_up' EXIT
 install -d -o 1000 -g 1000 "$scratch"/{config,state,practice,pids}
 # The user must be able to reach the mounts.
 chmod 755 "$scratch"
@@ -55,9 +55,10 @@ stop() {
   wait "$2"
 }
 
-# await_log NAME TEXT
+# await_log NAME TEXT. Gives up early on buildah's word that the command has ended.
 await_log() {
-  wait_until 180 grep -q "$2" "$scratch/$1.log" || fail "$1 never said $2: $(cat "$scratch/$1.log")"
+  wait_until 180 grep -q -e "$2" -e '^subprocess exited' "$scratch/$1.log" || true
+  grep -q "$2" "$scratch/$1.log" || fail "$1 never said $2: $(cat "$scratch/$1.log")"
 }
 
 practice_setting() {
