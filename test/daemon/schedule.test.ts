@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { localTime, nextSlot } from '../../src/calendar/schedule.js';
 import { openDaemon } from '../../src/daemon/daemon.js';
+import { readDaemonRecord, writeDaemonRecord } from '../../src/run/daemon-record.js';
 import { healthOf } from '../../src/run/health.js';
 import { testDistrict } from '../helpers/district.js';
 import { steppedRig } from './rig.js';
@@ -171,4 +172,21 @@ test('a new daemon is healthy until its first night goes wrong or never comes', 
   expect(health('06T03:00').healthy).toBe(false);
   await rig.night(5);
   expect(health('05T20:01').healthy).toBe(false);
+});
+
+test.each([
+  ['is taken up again', { tries: 1, finished: false }, { nights: 1, beats: 1, alerts: 0 }],
+  ['is not repeated if its run had finished', { tries: 1, finished: true }, { nights: 0, beats: 1, alerts: 0 }],
+  ['is given up if that happens each time', { tries: 2, finished: false }, { nights: 0, beats: 0, alerts: 1 }],
+])('a night during which the daemon died %s', async (_, { tries, finished }, expected) => {
+  const rig = await steppedRig();
+  await rig.start();
+  await rig.stop();
+  await rig.night(5);
+  const { stateDir } = await rig.district.config();
+  const cutOff = { night: { startedAt: '2026-10-05T20:00:00.000Z', tries }, nextSlot: '2026-10-06T20:00:00.000Z' };
+  writeDaemonRecord(stateDir, { ...readDaemonRecord(stateDir)!, ...cutOff });
+  if (finished) await rig.district.night();
+  await rig.start();
+  expect({ nights: rig.nights.length, beats: rig.hooks.beats, alerts: rig.hooks.texts.length }).toEqual(expected);
 });

@@ -1,0 +1,55 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { registry } from '../../connectors/index.js';
+import { openCatalogue } from '../../src/daemon/catalogue.js';
+import { openDaemon } from '../../src/daemon/daemon.js';
+import { createLog } from '../../src/daemon/log.js';
+import type { Perform } from '../../src/daemon/task.js';
+import { tempFolder } from '../helpers/folders.js';
+
+function write(folder: string, name: string, settings = {}) {
+  const base = { timezone: 'UTC', source: { type: 'files', path: 'in' }, destination: { type: 'folder', path: name } };
+  writeFileSync(join(folder, `${name}.yaml`), JSON.stringify({ ...base, ...settings }));
+}
+
+test('newcomers with one state folder are both refused; a district being served keeps its own', async () => {
+  const folder = tempFolder();
+  write(folder, 'a', { stateDir: 'shared' });
+  write(folder, 'b', { stateDir: 'shared/' });
+  write(folder, 'c');
+  writeFileSync(join(folder, '.c.yaml'), "an editor's copy");
+  const catalogue = await openCatalogue(folder, registry);
+  const states = () => catalogue.entries.map(({ loaded, problem }) => [Boolean(loaded), problem?.code].join());
+  expect(states()).toEqual(['false,district-clash', 'false,district-clash', 'true,']);
+  write(folder, 'b', { stateDir: 'state/c' });
+  await catalogue.refresh();
+  expect(states()).toEqual(['true,', 'false,district-clash', 'true,']);
+});
+
+test('no more districts run at once than allowed, and each gets its turn', async () => {
+  const folder = tempFolder();
+  for (const name of 'abcde') write(folder, name);
+  let now = new Date('2026-10-05T19:00Z');
+  const begun: string[] = [];
+  let open = (): void => undefined;
+  const gate = new Promise<void>((resolve) => (open = resolve));
+  const perform = (async ({ config }) => {
+    begun.push(config.name);
+    await gate;
+    return { error: { code: 'test', message: 'Not run.', fix: '', exitCode: 2 } };
+  }) as Perform;
+  const log = createLog({ write: () => undefined });
+  const daemon = await openDaemon({ configPath: folder, registry, log, perform, clock: () => now });
+  onTestFinished(daemon.stop);
+  now = new Date('2026-10-05T20:00Z');
+  await daemon.tick();
+  await vi.waitFor(() => expect(begun).toHaveLength(2));
+  await daemon.tick();
+  await setImmediate();
+  expect(begun).toHaveLength(2);
+  open();
+  await daemon.settled();
+  expect(begun.sort().join('')).toBe('abcde');
+});
