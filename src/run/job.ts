@@ -125,11 +125,16 @@ export async function runJob(
     job.tidy();
   }
   summary.finishedAt = job.clock().toISOString();
-  state.transaction(() => {
-    // A night that failed has shown nothing newer than the hold, which can still be approved.
-    if (!summary.dry && summary.outcome !== 'failed') state.supersedeHold(summary.id);
-    state.save(summary);
-  });
+  try {
+    state.transaction(() => {
+      // A night that failed has shown nothing newer than the hold, which can still be approved.
+      if (!summary.dry && summary.outcome !== 'failed') state.supersedeHold(summary.id);
+      state.save(summary);
+    });
+  } catch (error) {
+    // A delivery was recorded with its baseline, and must not be reported as a failure.
+    if (summary.outcome !== 'delivered') throw error;
+  }
   job.tidy();
   return summary;
 }

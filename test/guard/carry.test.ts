@@ -115,6 +115,27 @@ describe.each(FORMATS)('in the %s format', (format) => {
     expect(people.has(leaver.id)).toBe(false);
   });
 
+  test('a student who vanishes is deleted, even if enrollments still name them', async () => {
+    const district = await running({ format });
+    const student = district.roster.users.shift()!;
+    const { people, enrollments } = await district.sends();
+    expect(people.has(student.id)).toBe(false);
+    expect([...enrollments.values()].filter(({ person }) => person === student.id)).toEqual([]);
+  });
+
+  test('a teacher and a class that return within their grace go on as before, and get a whole grace next time', async () => {
+    const district = await running({ format });
+    const whole = structuredClone(district.roster);
+    for (let time = 0; time < 2; time++) {
+      district.drop([district.teachers()[3]!, district.roster.classes[10]!]);
+      await district.sends();
+      expect((await district.sends(10)).upload).toEqual(district.first.upload);
+      district.roster = structuredClone(whole);
+      const { run, upload } = await district.sends();
+      expect([upload, finding(run, 'in-grace')]).toEqual([district.first.upload, undefined]);
+    }
+  });
+
   test('with carry.enrollments off, a vanished enrollment is left out', async () => {
     const district = await running({ format, guard: { carry: { enrollments: false } } });
     const seat = district.roster.enrollments.shift()!;

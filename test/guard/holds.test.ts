@@ -107,6 +107,16 @@ describe.each(FORMATS)('in the %s format', (format) => {
     await expectCountedOnce(district);
   });
 
+  test('a school that closes, with its people and classes, holds once and is gone after the grace period', async () => {
+    const district = await running({ format });
+    const { id } = district.roster.orgs.pop()!;
+    district.drop(district.roster.users.filter(({ orgIds }) => orgIds.includes(id)));
+    district.drop(district.roster.classes.filter(({ schoolId }) => schoolId === id));
+    expect(holdCodes(await district.next())).toContain('school-gone');
+    await expectCountedOnce(district);
+    expect((await district.sends()).schools.has(id)).toBe(false);
+  });
+
   test('ten people under new ids keep their old ones; eleven hold', async () => {
     const district = await running({ format, guard: NO_FILE_LIMIT });
     const whole = district.roster;
@@ -188,6 +198,18 @@ test('a hold leads with its cause, not with the day’s one withdrawal', async (
   spread(district, 30).forEach((one) => (one.email = ''));
   expect(verdictOf(await district.next()).headline).toMatch(/^Held: nothing was sent. 30 people, faulty in the SIS/);
 });
+
+test.each([{ email: '' }, { enabled: 'false' }])(
+  'to delete students delivered with %j is a loss again',
+  async (flaw) => {
+    const district = await running({ guard: ONLY_USERS });
+    const students = spread(district, 20).map((student) => Object.assign(student, flaw));
+    await district.next();
+    await district.approve();
+    district.drop(students);
+    expect(holdCodes(await district.next())).toEqual(['file-loss']);
+  },
+);
 
 test('a loss is counted again each night until a delivery has carried it', async () => {
   const district = await running();

@@ -74,7 +74,7 @@ test('a newcomer whose number was a leaver’s in the old SIS does not inherit t
   expect((await district.sends()).people).toEqual(people);
 });
 
-test.fails('a new class does not take over a carried class that has its number', async () => {
+test('a new class does not take over a carried class that has its number', async () => {
   const district = guarded();
   const original = district.roster;
   district.roster = numbered(original, 0);
