@@ -1,7 +1,7 @@
 import axe from 'axe-core';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';
@@ -83,6 +83,8 @@ describe.skipIf(lacks('chromium'))('in a browser', () => {
     const folder = tempFolder();
     const demo = await startDemoDistrict(folder, 150);
     onTestFinished(demo.close);
+    // No scheduled night may replace the hold in the middle of the test.
+    appendFileSync(demo.configFile, `schedule: '0 ${(new Date().getUTCHours() + 6) % 24} * * *'\n`);
     const roster = toRoster(demo.district);
     const gone = roster.users.filter(({ role, email }) => role === 'student' && email).slice(0, 40);
     gone[0].givenName = HTML_NAME;

@@ -119,8 +119,23 @@ describe('a run', () => {
     const site = await serveDistrict(district);
     const page = await site.page(`/districts/maple/runs/${run.id}`);
     expect(textOf(page)).toMatch(/own report summary.txt .* Student Failed 7 – – 1,234/);
+    expect(textOf(page)).toContain('needs a look. Its result: Failed');
     expect(await site.page(linkTo('summary.txt', page)!)).toBe(text);
     expect(textOf(await site.page('/'))).toContain('EasyBridge reports that it failed');
+  });
+
+  it('folds away most reasons about schools, but no other', async () => {
+    const { district, held, path } = await heldDistrict();
+    const schools = Array.from({ length: 40 }, (_, n) => ({
+      code: 'school-gone' as const,
+      message: `School ${n} is gone.`,
+    }));
+    const holds = [...schools, { code: 'file-loss' as const, message: 'A file loses much.' }];
+    readState(join(district.folder, 'state'), (state) => state.save({ ...held, holds }));
+    const page = textOf(await (await serveDistrict(district)).page(`${path}/approve`));
+    expect(page).toMatch(
+      /School 5 is gone. A file loses much. More about schools \(34\) School 6 .* School 39 is gone/,
+    );
   });
 
   it('keeps its summary once its lists are pruned', async () => {
@@ -175,7 +190,9 @@ describe('a decision', () => {
     for (const enrollment of district.roster.enrollments) enrollment.userId = `new-${enrollment.userId}`;
     const held = await district.night();
     const site = await serveDistrict(district);
-    const form = linkTo('Keep ids', await site.page(`/districts/maple/runs/${held.id}`))!;
+    const page = await site.page(`/districts/maple/runs/${held.id}`);
+    expect(page).toContain('Approve would delete them.');
+    const form = linkTo('Keep ids', page)!;
     const response = await site.settled(await site.post(form, { by: 'Pat' }));
     expect(textOf(await response.text())).toContain('Delivered: 120 students');
     expect((await readUpload(district.zipOf({ id: response.url.split('/').at(-1)! })))['users.csv']).toEqual(

@@ -1,18 +1,15 @@
 import { html } from 'hono/html';
-import type { SchoolLoss } from '../../guard/compare.js';
 import { lacksOnlyBaseline, type RunSummary } from '../../run/summary.js';
-import { formatNumber } from '../../support/text.js';
+import { verdictOf } from '../../run/verdict.js';
 import { runPath } from '../paths.js';
 import type { Decision, District } from '../site.js';
 import type { Page } from './layout.js';
-import { badge, bullets, csrfField, figure, table, type Content, type Html } from './parts.js';
+import { holdReasons, schoolLosses } from './losses.js';
+import { bullets, csrfField, type Html } from './parts.js';
 import { momentText } from './times.js';
 import { trailTo } from './trail.js';
 
 export const LONGEST_NAME = 100;
-export const MAY_HAVE_ARRIVED =
-  'This upload was approved, but sending it broke off, and it is not known whether it arrived.';
-const SCHOOLS_IN_VIEW = 10;
 
 interface Wording {
   /** On the run's page. */
@@ -55,8 +52,20 @@ export const DECISIONS: Record<Decision, Wording> = {
 export function decisionsFor(run: RunSummary): Decision[] {
   if (run.outcome !== 'held' || run.dry || run.supersededBy) return [];
   const hasNewIds =
-    run.command !== 'resend' && run.holds.some(({ code }) => code === 'new-ids' || code === 'source-changed');
+    run.command === 'run' && run.holds.some(({ code }) => code === 'new-ids' || code === 'source-changed');
   return hasNewIds ? ['keep-ids', 'approve', 'reject'] : ['approve', 'reject'];
+}
+
+/** How to decide a waiting hold with this page's buttons. */
+export function adviceOn(run: RunSummary): string {
+  if (run.deliveryUnknown) return 'Approve it again: sending the same upload twice does no harm.';
+  if (lacksOnlyBaseline(run))
+    return 'If this is the first upload, approve it. If another tool has uploaded before, first run "connector adopt ZIP" with its last zip. If the state folder was lost, restore it.';
+  if (run.command === 'resend') return 'To send it all the same, approve it; if not, reject it.';
+  const correct = 'If the SIS or the configuration is wrong, correct it: the next good night clears the hold.';
+  return decisionsFor(run).includes('keep-ids') && run.holds.some(({ code }) => code === 'new-ids')
+    ? `${correct} If the ids have changed for good, choose Keep ids, which keeps the accounts and their work. Approve would delete them.`
+    : `${correct} If the change is right, approve it.`;
 }
 
 export function decisionButtons(path: string, run: RunSummary): Html {
@@ -65,32 +74,6 @@ export function decisionButtons(path: string, run: RunSummary): Html {
       >${DECISIONS[decision].offer}…</a
     >`;
   return html`<div class="actions">${decisionsFor(run).map(button)}</div>`;
-}
-
-function schoolTable(schools: SchoolLoss[]): Html {
-  const loss = ({ lost, before }: SchoolLoss['people']): Html =>
-    html`${figure(lost, 'bad')} <span class="muted">of ${formatNumber(before)}</span>`;
-  return table(schools, [
-    { head: 'School', cell: ({ name, gone }) => html`${name} ${gone && badge('Gone', 'bad')}` },
-    { head: 'People lost', kind: 'number', cell: ({ people }) => loss(people) },
-    { head: 'Classes lost', kind: 'number', cell: ({ classes }) => loss(classes) },
-  ]);
-}
-
-/** The schools that lose anything, the worst hit first. */
-export function schoolLosses({ schools }: RunSummary): Content {
-  const sorted = schools.toSorted(
-    (a, b) => Number(b.gone) - Number(a.gone) || b.people.lost - a.people.lost || b.classes.lost - a.classes.lost,
-  );
-  const rest = sorted.slice(SCHOOLS_IN_VIEW);
-  return [
-    sorted.length > 0 && schoolTable(sorted.slice(0, SCHOOLS_IN_VIEW)),
-    rest.length > 0 &&
-      html`<details>
-        <summary>Other schools (${formatNumber(rest.length)})</summary>
-        ${schoolTable(rest)}
-      </details>`,
-  ];
 }
 
 function losses(run: RunSummary): string[] {
@@ -116,7 +99,7 @@ export function confirmPage(
       <p class="muted">${name}, held on ${momentText(run.startedAt, timezone)}</p>
     </div>
     ${refusal && html`<p class="notice bad" role="alert">${refusal}</p>`}
-    ${run.deliveryUnknown && html`<p class="notice warn">${MAY_HAVE_ARRIVED}</p>`}
+    ${run.deliveryUnknown && html`<p class="notice warn">${verdictOf(run).headline}</p>`}
     <p>${effect}</p>
     <div class="notice ${decision === 'approve' ? 'bad' : 'warn'}">
       <h2>${heading}</h2>
@@ -125,7 +108,7 @@ export function confirmPage(
     ${schoolLosses(run)}
     <div class="card">
       <h2>Why it was held</h2>
-      ${bullets(run.holds.map(({ message }) => message))}
+      ${holdReasons(run)}
     </div>
     <form class="card" method="post" action="${path}/${decision}">
       ${csrfField(csrf)}

@@ -51,6 +51,16 @@ function stepTable({ steps }: IngestionSummary): Html {
   ]);
 }
 
+/** A delivery is not the end of the story if EasyBridge's newest summary says otherwise. */
+export function ingestionNotice({ ingestion }: RunDetails): Content {
+  const status = ingestion.findLast(({ summary }) => summary)?.summary?.status ?? 'completed';
+  const [label, tone] = STATUSES[status];
+  return (
+    status !== 'completed' &&
+    html`<p class="notice ${tone}">EasyBridge's report, below, needs a look. Its result: <strong>${label}</strong>.</p>`
+  );
+}
+
 /** What EasyBridge itself says of the upload. */
 export function ingestionSection({ run, ingestion, timezone }: RunDetails, path: string | undefined): Content {
   if (ingestion.length === 0)

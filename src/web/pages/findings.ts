@@ -54,7 +54,7 @@ export function findingsSection({ findings }: RunSummary, path: string | undefin
   const more = ({ code, count: amount, examples }: FindingGroup): Content =>
     amount > examples.length &&
     (path
-      ? html`<a href="${withQuery(`${path}/findings`, { code })}">See all ${formatNumber(amount)}</a>`
+      ? html`<a href="${withQuery(`${path}/findings`, { code })}">See the list</a>`
       : `And ${formatNumber(amount - examples.length)} more.`);
   return section(
     'Findings',

@@ -2,7 +2,6 @@ import { html } from 'hono/html';
 import { verdictOf } from '../../run/verdict.js';
 import type { Overview } from '../overview.js';
 import { districtPath, runPath } from '../paths.js';
-import { MAY_HAVE_ARRIVED } from './decide.js';
 import type { Page } from './layout.js';
 import { badge, facts, outcomeBadge, prose, type Content, type Html, type Tone } from './parts.js';
 import { moment } from './times.js';
@@ -38,7 +37,9 @@ function standingOf({ problem, last, hold, health, ingestion }: Overview): Stand
     return trouble(
       'Held',
       'warn',
-      last.deliveryUnknown ? MAY_HAVE_ARRIVED : 'The last upload was held, so nothing has changed in EasyBridge.',
+      last.deliveryUnknown
+        ? verdictOf(last).headline
+        : 'The last upload was held, so nothing has changed in EasyBridge.',
     );
   const { headline, next } = verdictOf(last);
   if (last.outcome === 'failed') return trouble('Failed', 'bad', `${headline} ${next}`);

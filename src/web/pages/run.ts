@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import { schoolYearName } from '../../calendar/school-years.js';
-import { lacksOnlyBaseline, type Review, type RunSummary } from '../../run/summary.js';
+import { type Review, type RunSummary } from '../../run/summary.js';
 import { verdictOf } from '../../run/verdict.js';
 import { count, formatNumber } from '../../support/text.js';
 import { runPath, taskPath } from '../paths.js';
@@ -8,10 +8,11 @@ import type { RunDetails } from '../run-details.js';
 import type { District } from '../site.js';
 import type { Task } from '../tasks.js';
 import { changesSection } from './changes.js';
-import { decisionButtons, decisionsFor, MAY_HAVE_ARRIVED, schoolLosses } from './decide.js';
-import { filesSection, ingestionSection } from './files.js';
+import { adviceOn, decisionButtons, decisionsFor } from './decide.js';
+import { filesSection, ingestionNotice, ingestionSection } from './files.js';
 import { findingsSection } from './findings.js';
 import type { Page } from './layout.js';
+import { holdReasons, schoolLosses } from './losses.js';
 import {
   bullets,
   capitalised,
@@ -45,7 +46,8 @@ const REVIEWS: Record<Review['action'], string> = {
 /** The verdict's own advice is for a terminal; where this page can do the job, it says so instead. */
 function nextStep(run: RunSummary, served: Served | undefined): Content {
   const { next } = verdictOf(run);
-  if (run.outcome === 'delivered')
+  // Only a resend has advice that the findings below don't give.
+  if (run.outcome === 'delivered' && run.command !== 'resend')
     return next && html`<p>Some records have errors. Correct them in the SIS: see Findings, below.</p>`;
   if (served?.task)
     return html`<p>
@@ -54,37 +56,29 @@ function nextStep(run: RunSummary, served: Served | undefined): Content {
   if (served && run.supersededBy)
     return html`<p><a href="${runPath(served.district, run.supersededBy)}">Open the later run</a></p>`;
   if (!served || decisionsFor(run).length === 0) return next && html`<p>${prose(next)}</p>`;
-  const advice = lacksOnlyBaseline(run)
-    ? 'If this is the first upload, approve it. If another tool has uploaded before, first run "connector adopt ZIP" with its last zip. If the state folder was lost, restore it.'
-    : 'If the SIS is wrong, correct it: the next good night clears the hold. If the change is right, approve it.';
-  return html`<p>${prose(advice)}</p>
+  return html`<p>${prose(adviceOn(run))}</p>
     ${decisionButtons(runPath(served.district, run.id), run)}`;
 }
 
 function verdict({ run, timezone }: RunDetails, served: Served | undefined): Html {
   const { review } = run;
   return html`<div class="notice ${toneOf(run)}">
-    <p class="lead">
-      ${run.outcome === 'held' && run.deliveryUnknown ? MAY_HAVE_ARRIVED : prose(verdictOf(run).headline)}
-    </p>
+    <p class="lead">${prose(verdictOf(run).headline)}</p>
     ${review && html`<p>${REVIEWS[review.action]} by ${review.by} on ${moment(review.at, timezone)}.</p>`}
     ${nextStep(run, served)}
   </div>`;
 }
 
 function holdSection(run: RunSummary): Content {
-  const card = (title: string, lines: string[]): Content =>
-    lines.length > 0 &&
+  const card = (title: string, list: Content): Content =>
+    list &&
     html`<div class="card">
       <h2>${title}</h2>
-      ${bullets(lines)}
+      ${list}
     </div>`;
   const cards = [
-    card(
-      run.dry || run.outcome === 'paused' ? 'Why it would be held' : 'Why it was held',
-      run.holds.map(({ message }) => message),
-    ),
-    card('What this upload means', run.consequences),
+    card(run.dry || run.outcome === 'paused' ? 'Why it would be held' : 'Why it was held', holdReasons(run)),
+    card('What this upload means', bullets(run.consequences)),
   ];
   return [
     cards.some(Boolean) && html`<div class="grid">${cards}</div>`,
@@ -139,7 +133,7 @@ export function runPage(details: RunDetails, served?: Served): Page {
       </div>
       ${outcomeBadge(run)}
     </div>
-    ${verdict(details, served)} ${holdSection(run)}
+    ${verdict(details, served)} ${ingestionNotice(details)} ${holdSection(run)}
     ${
       run.files.length > 0 && [
         section(

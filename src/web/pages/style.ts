@@ -119,6 +119,9 @@ table time { white-space: nowrap; }
   .card, .notice { padding: 1rem; }
   .split { flex-direction: column; align-items: start; }
   .facts { column-gap: 1.75rem; }
+  .search:has(select) label:first-of-type { flex-basis: 100%; }
+  .search label:has([name=file]) { flex-basis: 12rem; }
+  .search label:has([name=change]) { flex-basis: 6rem; }
   table, tbody { display: block; }
   thead { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
   tbody tr { display: grid; grid-template-columns: repeat(3, minmax(0, 1fr)); gap: .25rem .75rem; padding: .75rem 1rem; }
