@@ -6,7 +6,7 @@ import { answered, BadReply } from '../../src/source/http/failures.js';
 import type { Reply } from '../../src/source/http/reply.js';
 import type { Transport } from '../../src/source/http/transport.js';
 import { collect, readWhole } from '../../src/source/paging/collection.js';
-import { OffsetPages, type Position } from '../../src/source/paging/offsets.js';
+import { batchAt, OffsetPages, type Position } from '../../src/source/paging/offsets.js';
 import type { Batch } from '../../src/source/paging/tally.js';
 import { idOf, listOf, objectOf } from '../../src/source/values.js';
 import { ConnectorError } from '../../src/support/errors.js';
@@ -34,6 +34,14 @@ function explain({ status, url }: Reply, what: string): ConnectorError | undefin
 function rowsOf(json: unknown, what: string): unknown[] {
   if (!Array.isArray(json)) throw new BadReply(what, 'is not a list');
   return json;
+}
+
+interface StudentBatch extends Batch {
+  rows: unknown[];
+}
+
+function studentBatch(rows: unknown[], limit: number): StudentBatch {
+  return { rows, limit, ids: rows.map(objectOf).map((row) => `${idOf(row.StudentID)}/${idOf(row.StudentNumber)}`) };
 }
 
 /** The v5 API, for one school year's database. */
@@ -77,23 +85,20 @@ export class NativeApi {
     return this.#get(path, '', { read: (json) => rowsOf(json, path) });
   }
 
-  studentPage(school: string, limit: number, { offset, wanted }: Position): Promise<Batch & { rows: unknown[] }> {
+  studentPage(school: string, limit: number, position: Position): Promise<StudentBatch> {
+    const { offset, wanted } = position;
     const path = `schools/${school}/students`;
     return this.#get(path, `&StartingRecord=${offset + 1}&EndingRecord=${offset + limit}`, {
       wanted,
       emptyOn: [404],
-      read(json) {
-        const rows = rowsOf(json === undefined ? [] : json, path);
-        const ids = rows.map(objectOf).map((row) => `${idOf(row.StudentID)}/${idOf(row.StudentNumber)}`);
-        return { rows, ids, limit };
-      },
+      read: (json) => batchAt(position, rowsOf(json === undefined ? [] : json, path), limit, studentBatch),
     });
   }
 
   /** The one list that Aeries pages. */
   students(school: string): Promise<{ rows: unknown[]; notices: SourceEvent[] }> {
     const { transport } = this.#client;
-    const open = (limit: number): OffsetPages<Batch & { rows: unknown[] }> =>
+    const open = (limit: number): OffsetPages<StudentBatch> =>
       new OffsetPages((position) => this.studentPage(school, limit, position), transport.settings.concurrency);
     return collect(readWhole(transport, { kind: 'users', what: `students of school ${school}`, open }));
   }

@@ -2,7 +2,6 @@ import { renewingBearer, type Auth, type Token } from '../../src/source/auth/aut
 import { clientCredentialsToken, requestToken, TOKEN_ADVICE } from '../../src/source/auth/oauth2.js';
 import { Refusal } from '../../src/source/http/failures.js';
 import { plainExchange, type Transport } from '../../src/source/http/transport.js';
-import { ConnectorError } from '../../src/support/errors.js';
 import type { Settings } from './schema.js';
 
 interface Form {
@@ -43,16 +42,14 @@ export function skywardAuth(given: Settings, transport: Transport, root: string,
   }
 
   return renewingBearer(async () => {
-    const failures: ConnectorError[] = [];
+    const failures: Refusal[] = [];
     for (const form of forms) {
       try {
         const token = await request(form);
         forms = [form];
         return token;
       } catch (error) {
-        const isWrongForm =
-          error instanceof Refusal || (error instanceof ConnectorError && error.code === 'source-bad-reply');
-        if (!isWrongForm) throw error;
+        if (!(error instanceof Refusal)) throw error;
         failures.push(error);
       }
     }

@@ -39,9 +39,22 @@ describe.each(Object.entries(FAULTS))('%s', (name, [spoil, code]) => {
     let tries = 0;
     const { read } = await usersFrom(({ response }) => void (tries++, spoil(response)));
     const error = await failure(read({ retries: 2 }));
-    expect([error.code, error.exitCode, tries]).toEqual([code, 1, 3]);
+    const readings = code === 'source-bad-reply' ? 3 : 1;
+    expect([error.code, error.exitCode, tries]).toEqual([code, 1, 3 * readings]);
     expect(error.message).toMatch(/users.*tried 3 times/);
     expect(error.message).not.toContain('Ada');
+  });
+});
+
+test('a web page at the token address is blamed on that address, and no list is read again', async () => {
+  const { read } = await practice({
+    auth: 'oauth2',
+    intercept: ({ url }, response) => url.pathname.endsWith('/token') && (response.end('<html>Sign in</html>'), true),
+  });
+  expect(await failure(read())).toMatchObject({
+    code: 'source-token-address',
+    message: expect.not.stringContaining('list'),
+    fix: expect.stringContaining('source.tokenUrl'),
   });
 });
 

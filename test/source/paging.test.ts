@@ -5,7 +5,7 @@ import oneroster from '../../connectors/oneroster/index.js';
 import { sendJson } from '../../src/sandbox/sis-server.js';
 import { IdSet } from '../../src/source/paging/id-set.js';
 import { nextLink } from '../../src/source/paging/link.js';
-import { OffsetPages } from '../../src/source/paging/offsets.js';
+import { batchAt, OffsetPages } from '../../src/source/paging/offsets.js';
 import { failure, practice, readContext, settingsFor, smallRoster, usersFrom } from './pull.js';
 
 const ids = (length) => Array.from({ length }, (_, index) => `u${index}`);
@@ -52,14 +52,16 @@ describe.each([true, false])('with a total: %s', (sendTotal) => {
     async (pageSize) => {
       const { read } = await usersFrom(({ offset, limit }) => {
         const page = ids(25).slice(offset, offset + Math.min(limit, 10));
+        // Without a total, a page's first row is one that the page before already gave.
+        const lost = sendTotal || page.length < 2 ? 0 : 1;
         return {
-          ids: offset > 0 && page.length > 0 ? [`u${offset - 1}`, ...page.slice(1)] : page,
+          ids: offset > 0 && page.length > 0 ? page.with(lost, `u${offset + lost - 1}`) : page,
           headers: headers(25),
         };
       });
       const error = await failure(read({ pageSize }));
       expect(error.code).toBe('source-incomplete');
-      expect(error.message).toMatch(/users.*25 rows received, \d+ distinct/);
+      expect(error.message).toMatch(/users.*\d+ rows received, \d+ distinct/);
     },
   );
 
@@ -72,6 +74,35 @@ describe.each([true, false])('with a total: %s', (sendTotal) => {
     }));
     const result = await read({ pageSize: 10 });
     expect([userIds(result), result.restarts, result.findings]).toEqual([ids(25), ['users'], []]);
+  });
+
+  test.each([
+    [25, 1, 10],
+    [11, 1, 10],
+    [12, 5, 10],
+    [25, 1, 50],
+  ])('of %i rows, %i deleted after the first page hide no other, asked for %i', async (length, deleted, pageSize) => {
+    let rows = ids(length);
+    const { read } = await usersFrom(({ offset, limit }) => {
+      const page = { ids: rows.slice(offset, offset + Math.min(limit, 10)), headers: headers(rows.length) };
+      rows = ids(length).slice(deleted);
+      return page;
+    });
+    const result = await read({ pageSize });
+    expect([userIds(result), result.restarts, result.findings]).toEqual([rows, ['users'], []]);
+  });
+
+  test('HTML under 200 has the list read again, and then fails with its name and the counts', async () => {
+    const spoiled = (always) =>
+      usersFrom(({ offset, limit, response }) =>
+        offset > 0 && (always || limit === 10)
+          ? void response.end('<html>Busy</html>')
+          : { ids: ids(25).slice(offset, offset + limit), headers: headers(25) },
+      );
+    const result = await (await spoiled(false)).read({ pageSize: 10 });
+    expect([userIds(result), result.restarts]).toEqual([ids(25), ['users']]);
+    const { message } = await failure((await spoiled(true)).read({ pageSize: 10 }));
+    expect(message).toMatch(/list of users.*4 rows received, 4 distinct, (total 25|no total).*web page.*read 3 times/);
   });
 
   test('a server that ignores offset is caught early', async () => {
@@ -125,6 +156,12 @@ test('a total that is never reached fails with the counts', async () => {
   expect((await failure(read())).message).toMatch(/users.*20 rows received, 20 distinct, total 25/);
 });
 
+test('without a total, a server that has nothing after its first page fails, unless that page holds all', async () => {
+  const { read } = await usersFrom(({ offset, limit }) => ({ ids: offset > 0 ? [] : ids(25).slice(0, limit) }));
+  expect((await failure(read({ pageSize: 10 }))).message).toMatch(/users.*empty page came early/);
+  expect(userIds(await read({ pageSize: 100 }))).toEqual(ids(25));
+});
+
 test('a total that only counts the page does not end the reading', async () => {
   const { read } = await usersFrom(({ offset }) => ({ ids: ids(20).slice(offset, offset + 10), headers: total(10) }));
   expect((await failure(read())).code).toBe('source-incomplete');
@@ -143,7 +180,7 @@ test('a list past the limit is refused', async () => {
   const endless = await practice({
     intercept({ url }, response) {
       if (!url.pathname.endsWith('/orgs')) return false;
-      const orgs = ids(10_000).map((id) => ({ sourcedId: id + url.search }));
+      const orgs = ids(10_000).map((_, index) => ({ sourcedId: Number(url.searchParams.get('offset')) + index }));
       sendJson(response, 200, { orgs });
       return true;
     },
@@ -241,13 +278,11 @@ test('pages of any sizes, arriving in any order, give each row once and in order
     fc.boolean(),
     fc.integer({ min: 1, max: 8 }),
     async (length, caps, known, window) => {
-      const pages = new OffsetPages(async ({ offset }) => {
+      const pages = new OffsetPages(async (position) => {
+        const { offset } = position;
         for (let turn = 0; turn < (offset * 7) % 5; turn++) await new Promise(setImmediate);
-        return {
-          ids: ids(length).slice(offset, offset + caps[offset % caps.length]),
-          limit: 5,
-          total: known ? length : undefined,
-        };
+        const rows = ids(length).slice(offset, offset + caps[offset % caps.length]);
+        return batchAt(position, rows, 5, (ids, limit) => ({ ids, limit, total: known ? length : undefined }));
       }, window);
       const seen = [];
       for await (const page of pages) seen.push(...page.ids);

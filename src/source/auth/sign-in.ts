@@ -1,5 +1,5 @@
 import { registerSecret } from '../../support/redact.js';
-import { answered, isTransientStatus, Refusal, refusal, shown } from '../http/failures.js';
+import { answered, isBadReply, isTransientStatus, Refusal, refusal, shown } from '../http/failures.js';
 import { jsonOf, opening, type Reply } from '../http/reply.js';
 import type { Exchange, Transport } from '../http/transport.js';
 import { objectOf, type Fields } from '../values.js';
@@ -40,12 +40,18 @@ function refused(reply: Reply, { url, credentialsFix, addressFix }: SignIn): Ref
 }
 
 /** Posts credentials, with the usual retries, and gives the reply's JSON. A redirect is never followed. */
-export function signIn(transport: Transport, request: SignIn): Promise<Fields> {
-  return transport.retrying(async () => {
+export async function signIn(transport: Transport, request: SignIn): Promise<Fields> {
+  const attempt = async (): Promise<Fields> => {
     await transport.quiet();
     const reply = await transport.send(SIGN_IN, request.url, request.exchange);
     if (isTransientStatus(reply.status)) throw transport.busy(reply, SIGN_IN);
     if (reply.status >= 300) throw refused(reply, request);
     return objectOf(jsonOf(reply, SIGN_IN, request.addressFix));
-  });
+  };
+  try {
+    return await transport.retrying(attempt);
+  } catch (error) {
+    // The fault is the address's, so the list that waits for this token must not be read again for it.
+    throw isBadReply(error) ? new Refusal(200, 'source-token-address', error.message, error.fix) : error;
+  }
 }

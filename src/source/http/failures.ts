@@ -19,6 +19,11 @@ export class BadReply extends Transient {
   }
 }
 
+/** Whether a request ended in a `BadReply` on its last try. */
+export function isBadReply(error: unknown): error is ConnectorError {
+  return error instanceof ConnectorError && error.code === 'source-bad-reply';
+}
+
 /** An HTTP status that no retry will change. */
 export class Refusal extends ConnectorError {
   constructor(

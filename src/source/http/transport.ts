@@ -19,7 +19,7 @@ export type Exchange = (wire: { url: URL; agent: Agent; headers: Headers; signal
 const MAX_BACK_OFF_SECONDS = 60;
 const MAX_RETRY_AFTER_SECONDS = 300;
 /** A sign-in page at a wrong address will not go away, so nobody should wait long to hear of it. */
-const BAD_REPLY_RETRIES = 3;
+const BAD_REPLY_RETRIES = 2;
 
 /** A GET, or a POST of `form`. Redirects are left to the caller, who knows where credentials may go. */
 export function plainExchange(extraHeaders: Headers, form?: Record<string, string>): Exchange {

@@ -6,7 +6,7 @@ import type { Client } from '../http/client.js';
 import { BadReply, otherOrigin, Refusal } from '../http/failures.js';
 import { countHeader } from '../http/reply.js';
 import { nextLink } from '../paging/link.js';
-import type { LinkedBatch, Position } from '../paging/offsets.js';
+import { batchAt, type LinkedBatch, type Position } from '../paging/offsets.js';
 import { idOf, isObject, listOf, objectOf, Unreadable, unreadable } from '../values.js';
 import type { Profile } from './profile.js';
 import { isDeleted, READERS } from './records.js';
@@ -96,7 +96,8 @@ export function pageFetcher<K extends SourceKind>(
   let sorted = profile.sorts !== false;
   let size = pageSize;
 
-  function fetchPage({ offset, link, wanted, retries }: Position): Promise<RosterBatch<K>> {
+  function fetchPage(position: Position): Promise<RosterBatch<K>> {
+    const { offset, link, wanted, retries } = position;
     const what = offset > 0 ? `${path} after row ${formatNumber(offset)}` : path;
     if (link && link.origin !== new URL(base).origin) return Promise.reject(otherOrigin(what, link));
     const unshared = kind === 'resources' && offset === 0 ? [403, 404] : [];
@@ -118,7 +119,7 @@ export function pageFetcher<K extends SourceKind>(
         size = Math.min(size, Math.ceil(Math.max(limit / 2, pageSize * SMALLEST_SHARE)));
       },
       read(json, reply) {
-        const batch = readRows(api, kind, rowsOf(json, path, what), limit);
+        const batch = batchAt(position, rowsOf(json, path, what), limit, (...page) => readRows(api, kind, ...page));
         batch.total = countHeader(reply, 'x-total-count');
         batch.next = nextLink(String(reply.headers.link ?? ''), reply.url);
         batch.revision = profile.revisionHeader && reply.headers[profile.revisionHeader]?.toString();

@@ -2,6 +2,7 @@ import type { SourceKind } from '../../roster/records.js';
 import { ConnectorError } from '../../support/errors.js';
 import { count, formatNumber } from '../../support/text.js';
 import type { SourceEvent } from '../connector.js';
+import { isBadReply } from '../http/failures.js';
 import type { Transport } from '../http/transport.js';
 import { Incomplete, Tally, type Batch } from './tally.js';
 
@@ -46,6 +47,18 @@ function checkLimits({ kind, what }: Collection<Batch>, { rows, total = 0, pages
   throw new ConnectorError('source-too-many', `The SIS's list of ${what} goes past the limit of ${limit}.`, fix);
 }
 
+/** The failure of a reading that is worth starting again. Any other error is thrown on. */
+function shortfall(error: unknown, what: string, tally: Tally): ConnectorError {
+  const opening = `The list of ${what} could not be read whole`;
+  if (isBadReply(error)) {
+    return new ConnectorError(error.code, `${opening} (${tally.describe()}). ${error.message}`, error.fix);
+  }
+  if (!(error instanceof Incomplete)) throw error;
+  const fix =
+    'Run again when nobody is changing the SIS. If it repeats, raise source.pageSize, or ask its vendor about paging.';
+  return new ConnectorError('source-incomplete', `${opening}: ${error.message} (${tally.describe()}).`, fix);
+}
+
 async function* readings<B extends Batch>(
   transport: Transport,
   collection: Collection<B>,
@@ -69,14 +82,11 @@ async function* readings<B extends Batch>(
       const message = `The SIS's list of ${what} has ${repeats} (ids: ${tally.examples.join(', ') || 'none'}).`;
       return yield { type: 'notice', kind, message };
     } catch (error) {
-      if (!(error instanceof Incomplete)) throw error;
-      const message = `The list of ${what} could not be read whole: ${error.message} (${tally.describe()}).`;
+      const { code, message, fix } = shortfall(error, what, tally);
       if (reading === READINGS) {
-        const fix =
-          'Run again when nobody is changing the SIS. If it repeats, raise source.pageSize, or ask its vendor about paging.';
-        throw new ConnectorError('source-incomplete', `${message} It was read ${formatNumber(reading)} times.`, fix);
+        throw new ConnectorError(code, `${message} The list was read ${formatNumber(reading)} times.`, fix);
       }
-      transport.context.log(`${message} Reading it again.`);
+      transport.context.log(`${message} Reading the list again.`);
     }
     pageSize = anotherPageSize(tally.isOnePage ? pageSize : Math.min(pageSize, tally.largestPage));
     yield { type: 'restart', kind };

@@ -5,10 +5,14 @@ import { Incomplete, type Batch } from './tally.js';
 export interface LinkedBatch extends Batch {
   /** The reply's `next` link. */
   next?: URL;
+  /** The id of the first row, if that was asked for again and so is left out of the batch. */
+  seam?: string;
 }
 
 export interface Position {
   offset: number;
+  /** The row at `offset` ended the last page. */
+  overlaps?: boolean;
   /** Where the server pages by links of its own: the address to ask instead. */
   link?: URL;
   retries?: number;
@@ -17,6 +21,7 @@ export interface Position {
 
 interface Ticket<B> {
   offset: number;
+  overlaps: boolean;
   reply: Promise<B | undefined>;
   batch?: B;
 }
@@ -24,6 +29,7 @@ interface Ticket<B> {
 /** What the pages so far say about the next one. */
 interface Outlook {
   offset: number;
+  overlaps: boolean;
   /** The rows in the last page. */
   stride: number;
   /** How many pages in a row were of the expected size. */
@@ -33,10 +39,40 @@ interface Outlook {
 
 const MAX_EMPTY_LINKED_PAGES = 3;
 
-function after({ offset, stride, streak, total }: Outlook, batch: Batch): Outlook {
-  const rows = batch.ids.length;
-  const steady = rows === stride || rows === batch.limit;
-  return { offset: offset + rows, stride: rows, streak: steady ? streak + 1 : 0, total: total ?? batch.total };
+/** The batch for a reply's rows. Every fetcher makes its batches through this. */
+export function batchAt<B extends LinkedBatch>(
+  { overlaps }: Position,
+  rows: unknown[],
+  limit: number,
+  read: (rows: unknown[], limit: number) => B,
+): B {
+  if (!overlaps || rows.length === 0) return read(rows, limit);
+  return { ...read(rows.slice(1), Math.max(limit - 1, 1)), seam: read(rows.slice(0, 1), 1).ids[0] };
+}
+
+function sizeOf({ ids, seam }: LinkedBatch): number {
+  return ids.length + Number(seam !== undefined);
+}
+
+/**
+ * A row deleted during the reading moves the later ones up, so that one slips between two pages. A total would show
+ * that; without one, each page starts with the last row of the page before.
+ */
+function advanced(outlook: Outlook, rows: number): Outlook {
+  const overlaps = outlook.total === undefined && rows > 1;
+  return { ...outlook, offset: outlook.offset + rows - Number(overlaps), overlaps };
+}
+
+function after(outlook: Outlook, batch: LinkedBatch): Outlook {
+  const rows = sizeOf(batch);
+  const steady = rows === outlook.stride || batch.ids.length === batch.limit;
+  const streak = steady ? outlook.streak + 1 : 0;
+  return advanced({ ...outlook, stride: rows, streak, total: outlook.total ?? batch.total }, rows);
+}
+
+/** Any row of the last page will do, since a server that filters rows after paging makes pages overlap by more. */
+function joins({ seam }: LinkedBatch, last?: LinkedBatch): boolean {
+  return seam === undefined || seam === last?.seam || last?.ids.includes(seam) === true;
 }
 
 /** A link that only counts rows is not needed, and our own count is safer: it can't skip, and it runs in parallel. */
@@ -50,7 +86,7 @@ function pagesByLink(offset: number, { next }: LinkedBatch): boolean {
  */
 export class OffsetPages<B extends LinkedBatch> implements AsyncIterable<B> {
   #queue: Ticket<B>[] = [];
-  #outlook: Outlook = { offset: 0, stride: 0, streak: 0 };
+  #outlook: Outlook = { offset: 0, overlaps: false, stride: 0, streak: 0 };
 
   /** At most `window` pages are asked for and not yet taken. */
   constructor(
@@ -61,14 +97,17 @@ export class OffsetPages<B extends LinkedBatch> implements AsyncIterable<B> {
   }
 
   async *[Symbol.asyncIterator](): AsyncIterator<B> {
+    let last: B | undefined;
     try {
       for (let ticket = this.#queue[0]; ticket; ticket = this.#queue[0]) {
         const batch = await ticket.reply;
         if (!batch) return;
         if (pagesByLink(ticket.offset, batch)) return yield* this.#followLinks(batch);
-        if (batch.ids.length === 0) {
+        if (!joins(batch, last)) throw new Incomplete('its rows moved between two pages');
+        last = batch;
+        if (sizeOf(batch) === 0) {
           await this.#confirmEnd();
-          return yield batch;
+          return yield { ...batch, endsEarly: ticket.overlaps };
         }
         this.#queue.shift();
         this.#outlook = after(this.#outlook, batch);
@@ -107,26 +146,28 @@ export class OffsetPages<B extends LinkedBatch> implements AsyncIterable<B> {
     let outlook = this.#outlook;
     let guesses = 0;
     for (let index = 0; index < this.window; index++) {
-      const { offset, stride, streak, total } = outlook;
-      if (this.#queue[index]?.offset !== offset) {
+      const { offset, overlaps, stride, streak, total } = outlook;
+      const asked = this.#queue[index];
+      if (asked?.offset !== offset || asked.overlaps !== overlaps) {
         this.#queue.length = index;
         // Without a total, guess further only as the collection proves long: requests past its end are wasted.
         if (guesses >= (total !== undefined && streak > 0 ? this.window : 2 ** streak)) return;
-        this.#ask(offset, total !== undefined && offset >= total);
+        this.#ask(outlook);
       }
       const { batch } = this.#queue[index] as Ticket<B>;
-      if (batch && (batch.ids.length === 0 || pagesByLink(offset, batch))) return;
+      if (batch && (sizeOf(batch) === 0 || pagesByLink(offset, batch))) return;
       const expected = Math.min(stride, (total ?? Infinity) - offset);
       if (!batch && expected <= 0) return;
-      outlook = batch ? after(outlook, batch) : { ...outlook, offset: offset + expected };
+      outlook = batch ? after(outlook, batch) : advanced(outlook, expected);
       if (!batch) guesses++;
     }
   }
 
   /** A request past the total only tests that total, and some servers refuse it; so it may fail. */
-  #ask(offset: number, pastTotal: boolean): void {
+  #ask({ offset, overlaps, total }: Outlook): void {
+    const pastTotal = total !== undefined && offset >= total;
     const wanted = (): boolean => this.#queue.includes(ticket);
-    const reply = this.fetch({ offset, wanted, retries: pastTotal ? 0 : undefined }).then(
+    const reply = this.fetch({ offset, overlaps, wanted, retries: pastTotal ? 0 : undefined }).then(
       (batch) => {
         ticket.batch = batch;
         if (wanted()) this.#plan();
@@ -137,7 +178,7 @@ export class OffsetPages<B extends LinkedBatch> implements AsyncIterable<B> {
         throw error;
       },
     );
-    const ticket: Ticket<B> = { offset, reply };
+    const ticket: Ticket<B> = { offset, overlaps, reply };
     // A failure counts only when its page's turn comes.
     reply.catch(() => {});
     this.#queue.push(ticket);

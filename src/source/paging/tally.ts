@@ -9,6 +9,8 @@ export interface Batch {
   limit: number;
   /** The size of the whole collection, if the server says. */
   total?: number;
+  /** An empty page, where a row that was already read should have been. */
+  endsEarly?: boolean;
 }
 
 /** A reading that is known to have missed rows. The message completes "…: ". */
@@ -31,6 +33,7 @@ export class Tally {
   #previous: Batch | undefined;
   #barrenRows = 0;
   #echoes = 0;
+  #endedEarly = false;
 
   get distinct(): number {
     return this.#seen.size;
@@ -62,6 +65,7 @@ export class Tally {
     }
     this.rows += ids.length;
     this.pages++;
+    this.#endedEarly = batch.endsEarly === true;
     this.largestPage = Math.max(this.largestPage, ids.length);
     this.#checkProgress(batch, this.distinct > before);
     this.#previous = { ids, limit: batch.limit };
@@ -81,7 +85,7 @@ export class Tally {
     }
   }
 
-  /** What a second reading must match for the repeats to be the SIS's own, and not rows that moved between pages. */
+  /** What a second reading must match for repeats or an early end to be the SIS's own, and not rows that moved. */
   get #signature(): string {
     return [this.distinct, this.#seen.fingerprint, this.duplicates, this.#duplicated.fingerprint].join();
   }
@@ -92,11 +96,11 @@ export class Tally {
     if (total !== undefined && total !== distinct && total !== distinct + this.duplicates) {
       throw new Incomplete('the rows do not add up to its total');
     }
-    if (this.rows === distinct) return;
+    if (this.rows === distinct && !this.#endedEarly) return;
     const otherSize = earlier.get(this.#signature);
     if (otherSize !== undefined && (otherSize !== this.largestPage || this.isOnePage)) return;
     earlier.set(this.#signature, this.largestPage);
-    throw new Incomplete('rows repeat, so others may be missing');
+    throw new Incomplete(this.#endedEarly ? 'an empty page came early' : 'rows repeat, so others may be missing');
   }
 
   describe(): string {
