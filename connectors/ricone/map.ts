@@ -3,6 +3,11 @@ import type { Draft } from '../../src/roster/records.js';
 import { dayOf, listOf, objectOf, textOf, textsOf, type Fields } from '../../src/source/values.js';
 import { refId, wrapped } from './xpress-api.js';
 
+interface District {
+  districtId: string;
+  schoolIds: Set<string>;
+}
+
 export function field(row: unknown, name: string): string {
   return textOf(objectOf(row)[name], name);
 }
@@ -55,11 +60,18 @@ export function belongsTo(districtId: string, row: Fields): boolean {
 }
 
 /** Nothing for a student who has left, or who is enrolled only in another district. The exit day still counts. */
-export function studentOf(row: Fields, id: string, districtId: string, today: Day): Draft<'users'> | undefined {
+export function studentOf(
+  row: Fields,
+  id: string,
+  { districtId, schoolIds }: District,
+  today: Day,
+): Draft<'users'> | undefined {
   const all = [...listOf(row.enrollment), ...wrapped(row.otherEnrollments, 'enrollment')].map(objectOf);
-  const current = all.filter(
-    (one) => belongsTo(districtId, one) && (dayOf(one.exitDate, 'exitDate') || today) >= today,
-  );
+  // An enrollment may name only its school. A visitor's is ours only if that school is.
+  const isVisitor = !all.every((one) => belongsTo(districtId, one));
+  const isOurs = (one: Fields): boolean =>
+    isVisitor && !one.leaRefId ? schoolIds.has(refId(one.schoolRefId)) : belongsTo(districtId, one);
+  const current = all.filter((one) => isOurs(one) && (dayOf(one.exitDate, 'exitDate') || today) >= today);
   // A district can hide the enrollments altogether.
   if (all.length > 0 && current.length === 0) return undefined;
   const level = current.map((one) => field(one, 'gradeLevel')).find(Boolean);

@@ -36,6 +36,12 @@ function rowsOf(json: unknown, plural: string, what: string): unknown[] {
   throw new BadReply(what, `has no "${plural}" list, so it is not xPress`);
 }
 
+/** X-Total-Count counts only the page here. NavigationCount may too, unless it is more than a page can hold. */
+function totalOf(reply: Reply, limit: number): number | undefined {
+  const paged = countHeader(reply, 'navigationcount') ?? 0;
+  return countHeader(reply, 'x-record-count') ?? (paged > limit ? paged : undefined);
+}
+
 function explain({ status, body, url }: Reply, what: string): ConnectorError | undefined {
   if (status === 200 && body.length === 0) {
     const fix = "The district's field filters may hide everything from this application: ask your RIC to check them.";
@@ -86,8 +92,7 @@ export class XPressApi {
           ids: all.map((row) => `${ownId(row)} in ${this.#yearOf(row)}`),
           rows: all.filter((row) => this.#yearOf(row) === year),
           limit,
-          // X-Total-Count counts only the page here.
-          total: countHeader(reply, 'x-record-count'),
+          total: totalOf(reply, limit),
           lastPage: countHeader(reply, 'navigationlastpage'),
         };
       },

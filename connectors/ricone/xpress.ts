@@ -84,11 +84,12 @@ class Pull {
       (row) => calendarOf(row, ownId(row), year),
     ).sort((a, b) => Number(b.terms.length > 0) - Number(a.terms.length > 0) || a.id.localeCompare(b.id));
     const courses = this.#each('courses', courseRows, courseOf);
+    const schoolIds = new Set(schoolRows.map(ownId));
     const left = new Set<string>();
     const students = this.#each(
       'users',
       studentRows,
-      (row, id) => studentOf(row, id, districtId, this.today) ?? void left.add(id),
+      (row, id) => studentOf(row, id, { districtId, schoolIds }, this.today) ?? void left.add(id),
     );
     yield* pagesOf(
       'orgs',
@@ -108,7 +109,6 @@ class Pull {
           .map(ownId)
           .filter((id) => !left.has(id)),
       );
-    const schoolIds = idsOf(schoolRows);
     const rosters = yield* this.#rosters({
       year,
       schoolIds,

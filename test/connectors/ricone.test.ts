@@ -59,6 +59,29 @@ describe('xPress', () => {
     ]);
   });
 
+  test('a student who is deleted between two pages hides no other', async () => {
+    const { fake, lists, read } = await xPress();
+    fake.intercept = ({ url, headers }) => {
+      const isSecond = url.pathname.endsWith('xStudents') && headers.navigationpage === '2';
+      if (isSecond && headers.navigationpagesize === '10') lists.xStudents.shift();
+    };
+    const students = (await read({ pageSize: 10 })).roster.users.filter(({ role }) => role === 'student');
+    expect(students.map(({ id }) => id)).toEqual(lists.xStudents.map((one) => one['@refId']));
+    expect(students).toHaveLength(11);
+  });
+
+  test("another district's student is sent only while enrolled at one of our schools", async () => {
+    const { lists, read } = await xPress();
+    const [here, gone] = lists.xStudents;
+    for (const student of [here, gone]) {
+      const ours = { schoolRefId: student.enrollment.schoolRefId, exitDate: student === gone ? '2026-09-30' : '' };
+      student.enrollment = { leaRefId: 'ANOTHER', schoolRefId: 'THEIR-SCHOOL' };
+      student.otherEnrollments = { enrollment: [ours, { schoolRefId: 'A-THIRD-SCHOOL' }] };
+    }
+    const ids = (await read()).roster.users.map(({ id }) => id);
+    expect([here, gone].map((one) => ids.includes(one['@refId']))).toEqual([true, false]);
+  });
+
   test('sessions get ids, and rosters find their terms by code, by type, or not at all', async () => {
     const { lists, read } = await xPress();
     const [calendar] = lists.xCalendars;

@@ -143,6 +143,7 @@ export async function fakeXPress(roster) {
       return void response.writeHead(204).end();
     const paging = {
       navigationLastPage: Math.ceil(rows.length / size),
+      NavigationCount: rows.length,
       'X-Total-Count': page.length,
       SchoolYear: headers.schoolyear,
     };
