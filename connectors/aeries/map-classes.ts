@@ -138,5 +138,11 @@ export function homerooms(school: School, teachers: unknown[]): Schedule {
       grades: [...new Set(own.flatMap(([, student]) => gradesOf(school, student.Grade)))].sort(),
     };
   });
+  const seated = new Set(enrollments.map(({ userId }) => userId));
+  const strays = [...pupils]
+    .flatMap(([number, own]) => (number ? own.map(([id]) => id) : []))
+    .filter((id) => !seated.has(id));
+  const why = `In no class at school ${school.code}, since their homeroom's teacher record is inactive or missing`;
+  school.events.push(...noticeOf('enrollments', why, 'student', strays));
   return { classes, enrollments };
 }

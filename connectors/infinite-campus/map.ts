@@ -7,6 +7,8 @@ const LETTERS = new Map([
   ['student', 's'],
   ['teacher', 't'],
   ['administrator', 't'],
+  // Campus calls all other staff aides, and one who starts to teach must keep the id.
+  ['aide', 't'],
 ]);
 
 /** Campus's pages and its replies spell the key differently, and the value may or may not keep its letter. */
@@ -32,7 +34,7 @@ export async function* withLegacyIds(events: AsyncIterable<SourceEvent>): AsyncI
         const letter = LETTERS.get(user.role ?? '');
         const number = user.userIds?.findLast((id) => id.startsWith(LEGACY))?.slice(LEGACY.length);
         if (letter && number) oldIds.set(user.id, letter + number);
-        if (!letter || number) records.push({ ...user, id: oldIds.get(user.id) ?? user.id });
+        if (!letter || number || user.role === 'aide') records.push({ ...user, id: oldIds.get(user.id) ?? user.id });
         else
           yield {
             type: 'unreadable',

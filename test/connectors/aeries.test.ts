@@ -76,7 +76,10 @@ describe('native', () => {
       StaffID3: 0,
     }));
     for (const student of lists['schools/1/students'].slice(1)) student.HomeRoomTeacherNumber = '42';
-    const { classes, courses, enrollments } = await read();
+    const [stray] = lists['schools/1/students'];
+    stray.HomeRoomTeacherNumber = '44';
+    const { classes, courses, enrollments, findings } = await read();
+    expect(findings.at(-1).message).toMatch(`inactive or missing: 1 student (STU_${stray.StudentID})`);
     const homeroom = {
       id: '1_TN_42_2027',
       title: 'Rowe',

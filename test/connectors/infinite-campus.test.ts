@@ -43,6 +43,14 @@ test('staff who are also aides and guardians keep their role and their school', 
   expect(users.map(place)).toEqual([...roster.users.map(place), `guardian,${roster.orgs[1].id}`]);
 });
 
+test('with legacyIds, a teacher who becomes an aide keeps the id', async () => {
+  const { lists, settings } = await fakeCampus(roster);
+  const teacher = lists.users.find(({ roles }) => roles.some(({ role }) => role === 'teacher'));
+  teacher.roles = teacher.roles.filter(({ role }) => role === 'aide');
+  const { users } = (await pull(campus, { ...settings, legacyIds: true })).roster;
+  expect(users.filter(({ role }) => role === 'aide')).toMatchObject([{ id: `t${teacher.identifier}` }]);
+});
+
 test('legacyIds gives a 1.2 pull the user ids of a 1.1 pull', async () => {
   const ids = ({ roster: { users, enrollments } }) => [
     users.map(({ id }) => id),
