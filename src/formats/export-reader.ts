@@ -158,11 +158,16 @@ export class ExportReader {
     kind: SourceKind,
     table: Table,
     take: (values: Values, line: number) => void,
+    onFault?: (values: Values) => void,
   ): AsyncGenerator<SourceEvent> {
     for await (const rows of this.rows(table)) {
       for (const { line, values, fault } of rows) {
-        if (fault) yield { type: 'notice', kind, message: `${table.file}, line ${line} was left out: ${fault}` };
-        else take(values, line);
+        if (!fault) {
+          take(values, line);
+          continue;
+        }
+        onFault?.(values);
+        yield { type: 'notice', kind, message: `${table.file}, line ${line} was left out: ${fault}` };
       }
     }
   }

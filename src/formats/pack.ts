@@ -10,6 +10,8 @@ import { MANIFEST, MANIFEST_FILES } from './oneroster.js';
 import { sheetsOf, type Sheet, type UploadFormat } from './write-sheets.js';
 
 const ROWS_AT_ONCE = 2000;
+/** The kinds that make up nearly all of an upload. */
+const MANY = ['users', 'enrollments', 'memberships'];
 /** A fixed date, so that the same files give the same zip. */
 const ENTRY = { date: new Date('2020-01-01T12:00:00Z'), mode: 0o644 };
 
@@ -36,19 +38,19 @@ function* rowsOf(roster: Database, sheet: Sheet): Generator<Buffer> {
   yield Buffer.from(lines(rows));
 }
 
-/** The same bytes as `rowsOf`, made inside SQLite: enrollments are most of an upload, and this takes a quarter of the time. */
+/** The same bytes as `rowsOf`, made inside SQLite in a fraction of the time. */
 function* manyRowsOf(roster: Database, sheet: Sheet): Generator<Buffer> {
   const quoted = sheet.values('main', 'r').map((value) => (value === `''` ? value : `replace(${value}, '"', '""')`));
   const rows = `SELECT r.id, concat_ws('","', ${quoted.join(', ')}) AS line FROM ${records(sheet)} AND r.id > ? ORDER BY r.id`;
-  const next = roster.db.prepare<[string], { last: string; text: Buffer | null }>(
-    `SELECT max(id) AS last, CAST('"' || group_concat(line, '"\r\n"') || '"\r\n' AS BLOB) AS text FROM (${rows} LIMIT ${ROWS_AT_ONCE})`,
+  const next = roster.db.prepare<[string], { last: string; text: string | null }>(
+    `SELECT max(id) AS last, '"' || group_concat(line, '"\r\n"') || '"\r\n' AS text FROM (${rows} LIMIT ${ROWS_AT_ONCE})`,
   );
-  for (let page = next.get(''); page?.text; page = next.get(page.last)) yield page.text;
+  for (let page = next.get(''); page?.text; page = next.get(page.last)) yield Buffer.from(page.text);
 }
 
 function* contents(roster: Database, sheet: Sheet): Generator<Buffer> {
   yield Buffer.from(header(sheet.table));
-  yield* (sheet.kind === 'enrollments' ? manyRowsOf : rowsOf)(roster, sheet);
+  yield* (MANY.includes(sheet.kind) ? manyRowsOf : rowsOf)(roster, sheet);
 }
 
 function manifest(files: string[]): string {

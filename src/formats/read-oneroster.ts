@@ -63,8 +63,18 @@ class OneRosterExport {
     );
   }
 
-  private details(kind: SourceKind, table: Table, take: (values: Values) => void): AsyncGenerator<SourceEvent> {
-    return this.reader.details(kind, table, (values, line) => this.isActive(table, values, line) && take(values));
+  private details(
+    kind: SourceKind,
+    table: Table,
+    take: (values: Values) => void,
+    onFault?: (values: Values) => void,
+  ): AsyncGenerator<SourceEvent> {
+    return this.reader.details(
+      kind,
+      table,
+      (values, line) => this.isActive(table, values, line) && take(values),
+      onFault,
+    );
   }
 
   private async *withResources(kind: 'courses' | 'classes', linkKind: LinkKind): AsyncGenerator<SourceEvent> {
@@ -88,12 +98,19 @@ class OneRosterExport {
 
   private async *usersWithRoles(): AsyncGenerator<SourceEvent> {
     const roles = new ScratchSets<object>();
+    // A faulty row's cells may have slipped, so any of them may be the user's id.
+    const inDoubt = new Set<string | undefined>();
     try {
-      yield* this.details('users', ROLES, ({ userSourcedId = '', role, roleType, orgSourcedId, endDate }) =>
-        roles.add(userSourcedId, { role, roleType, org: { sourcedId: orgSourcedId }, endDate }),
+      yield* this.details(
+        'users',
+        ROLES,
+        ({ userSourcedId = '', role, roleType, orgSourcedId, endDate }) =>
+          roles.add(userSourcedId, { role, roleType, org: { sourcedId: orgSourcedId }, endDate }),
+        (values) => Object.values(values).forEach((cell) => inDoubt.add(cell)),
       );
       const withRoles = (values: Values, line: number): Draft<'users'> | RowFault => {
         const own = roles.get(values.sourcedId ?? '');
+        if (inDoubt.has(values.sourcedId)) return new RowFault(`a row of ${ROLES.file} about this user is faulty.`);
         if (own.length === 0) return new RowFault(`${ROLES.file} gives this user no role.`);
         return { ...toUser(values, line), ...roleAndOrgs({ roles: own }, this.options.today ?? '') };
       };

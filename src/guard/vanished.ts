@@ -73,10 +73,10 @@ function carryEnrollments(roster: Roster, rules: CarryRules): void {
 
 /** Carries what the baseline has and tonight's source lacks, as far as the rules allow. */
 export function carryVanished(roster: Roster, kind: Kind, rules: CarryRules): void {
-  const lacking = `SELECT id FROM base.${kind} b WHERE sent AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = b.id)`;
+  const lacking = `SELECT id FROM base.${kind} b WHERE sent AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = b.id) ORDER BY id`;
   // A teacher whom the SIS now calls an aide is about to be deleted as surely as one who has vanished.
   const demoted = kind === 'users' ? `UNION ALL SELECT id FROM ${markedIds('users', `cause = 'role-ignored'`)}` : '';
-  if (roster.keep('lacking', `${lacking} ${demoted}`) === 0) return;
+  if (roster.keep('lacking', `SELECT id FROM (${lacking} LIMIT -1) ${demoted}`) === 0) return;
   roster.keep('vanished', 'SELECT id FROM temp.lacking');
   const unsettled = `SELECT id FROM temp.lacking WHERE id NOT IN ${markedIds(kind)}`;
   const renumbered = `SELECT oldId FROM main.matches WHERE kind = '${kind}' AND status = 'matched'`;

@@ -52,3 +52,8 @@ export function lookUp(kind: Kind, column: string, id: string): string {
   const from = (schema: string): string => `(SELECT nullif(${column}, '') FROM ${schema}.${kind} WHERE id = ${id})`;
   return `coalesce(${from('main')}, ${from('base')}, '')`;
 }
+
+/** A pattern for `LIKE … ESCAPE '\'` that finds some text anywhere, taking its `%` and `_` as they are. */
+export function containing(text: string): string {
+  return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+}

@@ -38,7 +38,7 @@ function schemaSql(schema: string): string {
 function indexSql(schema: string): string {
   return `CREATE INDEX ${schema}.enrollmentsByUser ON enrollments (userId, sent);
     CREATE INDEX ${schema}.teachersByClass ON enrollments (classId, userId, sent, "primary", role) WHERE role = 'teacher';
-    CREATE INDEX ${schema}.usersByLogin ON users (loginKey);`;
+    CREATE INDEX ${schema}.usersByLogin ON users (loginKey, sent);`;
 }
 
 /** One roster in SQLite. While it is being made, the baseline is attached as `base`. Records are marked, never deleted. */

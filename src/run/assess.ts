@@ -46,13 +46,16 @@ function groupFindings(roster: Roster, report: RunReport): FindingGroup[] {
     .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
 }
 
+/** Savvas must map each school that the attached baseline lacks. */
+export function noteNewSchools({ summary }: Job, roster: Roster): void {
+  if (!roster.facts('base')) return;
+  const isNew = `id IN ${SENT_SCHOOLS} AND id NOT IN ${sentIds('orgs', 'base')}`;
+  roster.report('new-school', 'orgs', `SELECT id, '' AS detail FROM main.orgs WHERE ${isNew}`);
+  summary.newSchools = roster.column(`SELECT name FROM main.orgs WHERE ${isNew} ORDER BY name`);
+}
+
 /** Puts the last comparison into the run's report and summary. */
-function describe({ summary, state, config }: Job, roster: Roster, { baseline, files, schools }: Comparison): void {
-  if (baseline) {
-    const isNew = `id IN ${SENT_SCHOOLS} AND id NOT IN ${sentIds('orgs', 'base')}`;
-    roster.report('new-school', 'orgs', `SELECT id, '' AS detail FROM main.orgs WHERE ${isNew}`);
-    summary.newSchools = roster.column(`SELECT name FROM main.orgs WHERE ${isNew} ORDER BY name`);
-  }
+function describe({ summary, state, config }: Job, roster: Roster, { files, schools }: Comparison): void {
   Object.assign(summary, {
     schools,
     counts: countRoster(roster, files),

@@ -118,10 +118,7 @@ function explainClass(roster: Roster, id: string): Explanation['class'] {
      JOIN users u ON u.id = e.userId WHERE e.classId = :id AND e.role = 'teacher' AND e.sent ORDER BY lead DESC, name`,
     { id },
   );
-  const students = roster.count(
-    `enrollments WHERE classId = :id AND role = 'student' AND sent AND (endDate = '' OR endDate > :today)`,
-    { id },
-  );
+  const [students = 0] = roster.column<number>('SELECT students FROM report.classSizes WHERE id = :id', { id });
   return {
     teachers: teachers.map((teacher) => ({ ...teacher, lead: teacher.lead === 1 })),
     students,
@@ -171,7 +168,8 @@ function explainFrom(state: State, text: string): Explained {
   if (!run) throw new UsageError('no-runs', 'No run has read the roster yet.', 'Start with "connector run --dry".');
   const roster = Roster.open(state.fileOf(run.id, 'roster'));
   try {
-    const hits = searchRoster(roster, state.fileOf(run.id, 'report'), text, MOST_MATCHES + 1);
+    roster.attach('report', state.fileOf(run.id, 'report'));
+    const hits = searchRoster(roster, text, MOST_MATCHES + 1);
     const { id, today, outcome, dry } = run;
     return {
       run: { id, today, outcome, dry },

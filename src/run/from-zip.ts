@@ -11,10 +11,10 @@ import { sentIds } from '../roster/sql.js';
 import { Roster, type RosterFacts } from '../roster/store.js';
 import { ConnectorError, UsageError } from '../support/errors.js';
 import { wasSent } from './archive.js';
-import { assess } from './assess.js';
-import { assertUploadIntact, moveBaseline, syncRun } from './baselines.js';
+import { assess, noteNewSchools } from './assess.js';
+import { assertUploadIntact, moveBaseline, syncRun, sealRoster } from './baselines.js';
 import { runJob, type Surroundings } from './job.js';
-import { seal, takeBaselines } from './night.js';
+import { sealUpload, takeBaselines } from './night.js';
 import { missingKinds } from './pull.js';
 import { readUpload } from './read-upload.js';
 import { carryOut } from './send.js';
@@ -70,7 +70,8 @@ export function adopt(config: Config, path: string, surroundings: Surroundings =
         roster.close();
       }
       await archiveCopy(path, state.fileOf(summary.id, 'upload'));
-      await seal(job, facts, format);
+      await sealRoster(state, job.summary.id);
+      await sealUpload(job, facts, format);
       syncRun(state, summary.id);
       moveBaseline(state, { ...summary, outcome: 'adopted' }, false);
       summary.outcome = 'adopted';
@@ -138,11 +139,13 @@ export function resend(config: Config, id: string, surroundings: Surroundings = 
           // What began on the zip's own day may have begun in a later run of that day.
           const isLast = last.upload?.sha256 === original.upload?.sha256;
           inheritFates(roster, latest.path, isLast ? last.today : addDays(original.today, -1));
+          noteNewSchools(job, roster);
           return assess(job, roster, baselines, format);
         })
         .finally(() => roster.close());
       copyFileSync(zip, state.fileOf(job.summary.id, 'upload'));
-      await seal(job, tonight, format);
+      await sealRoster(state, job.summary.id);
+      await sealUpload(job, tonight, format);
       await job.enter('decide');
       await carryOut(job, decide(job.calendar(), { tonight, ...assessed }));
     });

@@ -1,15 +1,16 @@
 import type { Day } from '../calendar/dates.js';
 import { verifyRoster } from '../check/verify.js';
 import type { Config } from '../config/schema.js';
-import { packUpload } from '../formats/pack.js';
+import { startPacking } from '../formats/pack-thread.js';
 import type { UploadFormat } from '../formats/write-sheets.js';
 import { decide, type Evidence } from '../guard/decide.js';
+import { REQUIRED_KINDS, type Kind } from '../roster/kinds.js';
 import type { Roster, RosterFacts } from '../roster/store.js';
 import { readAdditions, stageAdditions } from '../shape/additions.js';
 import { loadProductRules } from '../shape/products-file.js';
 import { ConnectorError } from '../support/errors.js';
 import { revealSecrets } from '../support/secret.js';
-import { assess } from './assess.js';
+import { assess, noteNewSchools } from './assess.js';
 import { assertRosterIntact, mergeBaselines, sealRoster } from './baselines.js';
 import { loadRoster, shapeRoster } from './build.js';
 import { fingerprint } from './files.js';
@@ -59,7 +60,7 @@ async function pull(job: Job): Promise<void> {
   );
 }
 
-function emptyUpload(roster: Roster, missing: string): ConnectorError {
+function emptyUpload(roster: Roster, files: string[]): ConnectorError {
   const causes = roster.all<{
     code: string;
     amount: number;
@@ -69,19 +70,18 @@ function emptyUpload(roster: Roster, missing: string): ConnectorError {
   const fix = 'See the findings with "connector show", and check scope and users.federatedId in the configuration.';
   return new ConnectorError(
     'empty-upload',
-    `The upload would have ${missing}, and EasyBridge needs rows in every file. Records are left out for: ${why}.`,
+    `The upload would have no rows in ${files.join(', ')}, and EasyBridge needs rows in every file. Records are left out for: ${why}.`,
     fix,
   );
 }
 
-/** Records what a run is about to send, once its roster is closed. */
-export async function seal(
+/** Records what a run is about to send. */
+export async function sealUpload(
   { state, summary }: Job,
   { source, destination }: RosterFacts,
   { format }: UploadFormat,
 ): Promise<void> {
   summary.upload = { ...(await fingerprint(state.fileOf(summary.id, 'upload'))), format, source, destination };
-  await sealRoster(state, summary.id);
   state.save(summary);
 }
 
@@ -97,15 +97,23 @@ async function prepare(job: Job, roster: Roster, baselines: Baseline[], source: 
   if (absent) return giveUp(emptySource(absent));
   const shaped = await shapeRoster(job, roster, source, await loadProductRules(config));
 
-  await job.enter('verify');
-  verifyRoster(roster);
-  await job.enter('compare');
-  const assessed = assess(job, roster, baselines, config);
-  const empty = summary.files.filter(({ kind, total }) => total === 0 && !/esources$|^memberships$/.test(kind));
-  if (empty.length > 0) return giveUp(emptyUpload(roster, `no rows in ${empty.map(({ file }) => file).join(', ')}`));
-  await job.enter('pack');
-  await packUpload(roster, config, state.fileOf(summary.id, 'upload'));
-  return { tonight: roster.facts() as RosterFacts, ...shaped, ...assessed };
+  noteNewSchools(job, roster);
+
+  const packing = startPacking(roster, config, state.fileOf(summary.id, 'upload'));
+  try {
+    await job.enter('compare');
+    const assessed = assess(job, roster, baselines, config);
+    const needsRows = (kind: Kind): boolean => REQUIRED_KINDS.some((required) => required === kind);
+    const empty = summary.files.filter(({ kind, total }) => total === 0 && needsRows(kind)).map(({ file }) => file);
+    if (empty.length > 0) return giveUp(emptyUpload(roster, empty));
+    await job.enter('verify');
+    verifyRoster(roster);
+    await job.enter('pack');
+    await Promise.all([packing.finish(), sealRoster(state, summary.id)]);
+    return { tonight: roster.facts() as RosterFacts, ...shaped, ...assessed };
+  } finally {
+    await packing.stop();
+  }
 }
 
 /** Everything after the pull, which `approve --keep-ids` does again. */
@@ -119,7 +127,7 @@ export async function finishNight(
   const roster = loadRoster(job, mergeBaselines(job.state, baselines, job.summary.id), source);
   const evidence = await prepare(job, roster, baselines, source).finally(() => roster.close());
   if (!evidence) return carryOut(job, { ...decide(job.calendar()), action: 'pause' });
-  await seal(job, evidence.tonight, job.config);
+  await sealUpload(job, evidence.tonight, job.config);
   await job.enter('decide');
   await carryOut(job, decide(job.calendar(), { ...evidence, ...flags }));
 }
@@ -132,6 +140,11 @@ export function runNight(config: Config, options: NightOptions = {}): Promise<Ru
       // What would stop the run at its end should stop it now, and a dry run alike.
       await revealSecrets(config.destination);
       await loadProductRules(config);
+      if (dry && config.destination.type === 'sftp' && !config.destination.hostKey) {
+        job.summary.notes.push(
+          'A real run sends nothing until destination.hostKey is set; "connector doctor" shows the line to paste.',
+        );
+      }
       const baselines = await takeBaselines(job);
       await pull(job);
       await finishNight(job, baselines, await sourceIdentity(config), { firstUpload });

@@ -11,7 +11,8 @@ const SCHEMA = `
   CREATE TABLE changes (file TEXT, change TEXT, name TEXT, id TEXT, kind TEXT, school TEXT, cause TEXT, fields TEXT, lost INTEGER,
     PRIMARY KEY (file, change, name, id)) WITHOUT ROWID;
   CREATE TABLE findings (code TEXT, name TEXT, kind TEXT, id TEXT, detail TEXT, school TEXT, outcome TEXT,
-    PRIMARY KEY (code, name, kind, id, detail)) WITHOUT ROWID;`;
+    PRIMARY KEY (code, name, kind, id, detail)) WITHOUT ROWID;
+  CREATE TABLE classSizes (id TEXT PRIMARY KEY, students INTEGER) WITHOUT ROWID;`;
 
 function nameOf(kind: Kind, id: string): string {
   const via = (field: string, target: Kind): string => nameOf(target, lookUp(kind, field, id));
@@ -66,5 +67,8 @@ export function writeReport(roster: Roster, path: string): void {
       FROM (SELECT *, row_number() OVER (PARTITION BY code) AS place FROM main.findings WHERE kind = '${kind}') f
       WHERE place <= ${MOST_LISTED} OR code IN ${errors} ORDER BY 1, 2, 3, 4`);
   }
+  // Counted now, so that `explain` need not read every enrollment.
+  roster.run(`INSERT INTO report.classSizes SELECT classId, count(*) FROM main.enrollments
+    WHERE sent AND role = 'student' AND (endDate = '' OR endDate > :today) GROUP BY classId`);
   roster.detach('report');
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { Database, type Params } from '../roster/database.js';
 import { causeWords } from '../roster/dispositions.js';
+import { containing } from '../roster/sql.js';
 import type { Change, Finding } from './summary.js';
 
 export interface Paging {
@@ -54,7 +55,7 @@ function where({ search, ...equal }: ChangeFilter | FindingFilter): [string, Par
   const isAscii = /^[ -~]*$/.test(search ?? '');
   const has = (column: string): string => `${isAscii ? column : `fold(${column})`} LIKE :search ESCAPE '\\'`;
   if (search) tests.push(`(${['name', 'school', 'id'].map(has).join(' OR ')})`);
-  const pattern = `%${search?.toLowerCase().replace(/[\\%_]/g, '\\$&')}%`;
+  const pattern = containing(search?.toLowerCase() ?? '');
   return [tests.join(' AND ') || 'true', { ...Object.fromEntries(given), search: pattern }];
 }
 
