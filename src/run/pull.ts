@@ -5,9 +5,13 @@ import { Staging } from '../shape/staging.js';
 import type { NormaliseSettings } from '../shape/normalise.js';
 import type { SourceEvent } from '../source/connector.js';
 import { ConnectorError } from '../support/errors.js';
+import { collectGarbage } from '../support/memory.js';
 import { redact } from '../support/redact.js';
 import { revealSecrets } from '../support/secret.js';
 import type { Job } from './job.js';
+
+/** A pull of more leaves spent pages behind that are worth collecting. */
+const MANY_RECORDS = 50_000;
 
 /** Tells one SIS from another. An address keeps neither its credentials nor its query, which may hold some. */
 export async function sourceIdentity({ source: { connector, settings } }: Config): Promise<string> {
@@ -35,6 +39,7 @@ export async function stage(
       job.surroundings.onProgress?.({ run: job.summary.id, type: 'read', records });
     }
     finish?.(staging);
+    if (records > MANY_RECORDS) collectGarbage();
   } finally {
     staging.close();
   }
