@@ -19,6 +19,11 @@ export async function deliver(
   return { ...receipt, atomic: false, notes: [...receipt.notes, note] };
 }
 
+/** Loads what `deliver` will need, while the run is waiting for the SIS anyway. A failure is left for `deliver` to meet. */
+export async function warmUp({ type }: DestinationConfig): Promise<void> {
+  if (type === 'sftp') await import('./sftp.js').catch(() => undefined);
+}
+
 /** Tells one destination from another, without secrets. `SIS`, `/SIS` and `SIS/` are the same folder. */
 export function destinationIdentity(destination: DestinationConfig | Revealed<DestinationConfig>): string {
   if (destination.type === 'folder') return `folder:${destination.path}`;

@@ -67,7 +67,7 @@ function baselineCarried(kind: Kind, causes: readonly string[]): string {
     AND b.cause IN ${literals(causes)})`;
 }
 
-function losses(roster: Roster, sheet: Sheet, anyDeleted: boolean): void {
+function losses(roster: Roster, sheet: Sheet, deleted: number): void {
   const { kind, table } = sheet;
   const insert = (change: string, cause: string, lost: string, where: string): number =>
     roster.run(`INSERT INTO temp.changes (file, kind, id, change, school, cause, lost)
@@ -79,7 +79,10 @@ function losses(roster: Roster, sheet: Sheet, anyDeleted: boolean): void {
     `EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = o.id AND n.sent AND ${also})`;
   // A person's row at a school goes with the person, who is counted already.
   const counts = kind === 'memberships' ? 'false' : `NOT ${baselineCarried(kind, FORESEEN_CAUSES)}`;
-  if (anyDeleted) insert('deleted', cause, counts, `NOT ${tonight(sheet.holds('n'))}`);
+  // The deleted nearly always have a disposition, which spares a search of the whole baseline.
+  const isGone = `NOT ${tonight(sheet.holds('n'))}`;
+  const found = deleted > 0 ? insert('deleted', cause, counts, `o.id IN ${markedIds(kind)} AND ${isGone}`) : 0;
+  if (found < deleted) insert('deleted', cause, counts, isGone);
 
   const losing = kind === 'orgs' ? [...LOSING_CAUSES, 'needed'] : LOSING_CAUSES;
   const carried = `o.id IN ${markedIds(kind, `outcome = 'carried' AND cause IN ${literals(losing)}`)}`;
@@ -102,7 +105,7 @@ function compareSheet(roster: Roster, sheet: Sheet, isFirstOfKind: boolean, wasS
   addedAndChanged(roster, sheet);
   const [total, added, changed] = [rows('main'), changes(`change = 'added'`), changes(`change = 'changed'`)];
   const deleted = wasSent ? rows('base') - (total - added) : 0;
-  if (wasSent) losses(roster, sheet, deleted > 0);
+  if (wasSent) losses(roster, sheet, deleted);
   const skippedIds = markedIds(kind, `outcome = 'skipped'`);
   // A record that could not be read has no row, so its kind's first file counts it.
   const unread = `main.findings WHERE kind = '${kind}' AND id = '' AND code = 'unreadable'`;

@@ -1,7 +1,8 @@
 import type { Day } from '../calendar/dates.js';
 import { verifyRoster } from '../check/verify.js';
 import type { Config } from '../config/schema.js';
-import { startPacking } from '../formats/pack-thread.js';
+import { warmUp } from '../deliver/index.js';
+import { preparePacker, type Packer } from '../formats/pack-thread.js';
 import type { UploadFormat } from '../formats/write-sheets.js';
 import { decide, type Evidence } from '../guard/decide.js';
 import { REQUIRED_KINDS, type Kind } from '../roster/kinds.js';
@@ -86,7 +87,13 @@ export async function sealUpload(
 }
 
 /** From a staged pull to the evidence on which to decide. Undefined if there is nothing to send during a pause. */
-async function prepare(job: Job, roster: Roster, baselines: Baseline[], source: string): Promise<Evidence | undefined> {
+async function prepare(
+  job: Job,
+  roster: Roster,
+  packer: Packer,
+  baselines: Baseline[],
+  source: string,
+): Promise<Evidence | undefined> {
   const { config, summary, state } = job;
   const isPaused = decide(job.calendar()).pause !== undefined;
   const giveUp = (error: ConnectorError): undefined => {
@@ -99,21 +106,17 @@ async function prepare(job: Job, roster: Roster, baselines: Baseline[], source: 
 
   noteNewSchools(job, roster);
 
-  const packing = startPacking(roster, config, state.fileOf(summary.id, 'upload'));
-  try {
-    await job.enter('compare');
-    const assessed = assess(job, roster, baselines, config);
-    const needsRows = (kind: Kind): boolean => REQUIRED_KINDS.some((required) => required === kind);
-    const empty = summary.files.filter(({ kind, total }) => total === 0 && needsRows(kind)).map(({ file }) => file);
-    if (empty.length > 0) return giveUp(emptyUpload(roster, empty));
-    await job.enter('verify');
-    verifyRoster(roster);
-    await job.enter('pack');
-    await Promise.all([packing.finish(), sealRoster(state, summary.id)]);
-    return { tonight: roster.facts() as RosterFacts, ...shaped, ...assessed };
-  } finally {
-    await packing.stop();
-  }
+  packer.begin();
+  await job.enter('compare');
+  const assessed = assess(job, roster, baselines, config);
+  const needsRows = (kind: Kind): boolean => REQUIRED_KINDS.some((required) => required === kind);
+  const empty = summary.files.filter(({ kind, total }) => total === 0 && needsRows(kind)).map(({ file }) => file);
+  if (empty.length > 0) return giveUp(emptyUpload(roster, empty));
+  await job.enter('verify');
+  verifyRoster(roster);
+  await job.enter('pack');
+  await Promise.all([packer.finish(), sealRoster(state, summary.id)]);
+  return { tonight: roster.facts() as RosterFacts, ...shaped, ...assessed };
 }
 
 /** Everything after the pull, which `approve --keep-ids` does again. */
@@ -125,7 +128,11 @@ export async function finishNight(
 ): Promise<void> {
   await job.enter('normalise');
   const roster = loadRoster(job, mergeBaselines(job.state, baselines, job.summary.id), source);
-  const evidence = await prepare(job, roster, baselines, source).finally(() => roster.close());
+  const packer = preparePacker(roster, job.config, job.state.fileOf(job.summary.id, 'upload'));
+  const evidence = await prepare(job, roster, packer, baselines, source).finally(async () => {
+    await packer.stop();
+    roster.close();
+  });
   if (!evidence) return carryOut(job, { ...decide(job.calendar()), action: 'pause' });
   await sealUpload(job, evidence.tonight, job.config);
   await job.enter('decide');
@@ -146,7 +153,7 @@ export function runNight(config: Config, options: NightOptions = {}): Promise<Ru
         );
       }
       const baselines = await takeBaselines(job);
-      await pull(job);
+      await Promise.all([pull(job), dry || warmUp(config.destination)]);
       await finishNight(job, baselines, await sourceIdentity(config), { firstUpload });
     }),
   );

@@ -47,6 +47,15 @@ function schoolOf(kind: Kind, id: string): string {
   return kind === 'classes' || kind === 'enrollments' ? lookUp(kind, 'schoolId', id) : `''`;
 }
 
+/** Counted now, so that `explain` need not read every enrollment. SQLite would sort them all to group them. */
+function writeClassSizes(roster: Roster): void {
+  const seats = `SELECT classId FROM main.enrollments WHERE sent AND role = 'student' AND (endDate = '' OR endDate > :today)`;
+  const sizes = new Map<unknown, number>();
+  for (const id of roster.db.prepare(seats).pluck().iterate(roster.params)) sizes.set(id, (sizes.get(id) ?? 0) + 1);
+  const insert = roster.db.prepare('INSERT INTO report.classSizes VALUES (?, ?)');
+  roster.transaction(() => [...sizes.keys()].sort().forEach((id) => insert.run(id, sizes.get(id))));
+}
+
 /** Writes a run's changes and findings, with names, to a file of their own that outlives the roster. */
 export function writeReport(roster: Roster, path: string): void {
   const report = new Database(path, 'create');
@@ -67,8 +76,6 @@ export function writeReport(roster: Roster, path: string): void {
       FROM (SELECT *, row_number() OVER (PARTITION BY code) AS place FROM main.findings WHERE kind = '${kind}') f
       WHERE place <= ${MOST_LISTED} OR code IN ${errors} ORDER BY 1, 2, 3, 4`);
   }
-  // Counted now, so that `explain` need not read every enrollment.
-  roster.run(`INSERT INTO report.classSizes SELECT classId, count(*) FROM main.enrollments
-    WHERE sent AND role = 'student' AND (endDate = '' OR endDate > :today) GROUP BY classId`);
+  writeClassSizes(roster);
   roster.detach('report');
 }

@@ -124,6 +124,9 @@ it('takes roles and orgs from the roles file of OneRoster 1.2', async () => {
     ['s1', 'student', '0042'],
   ]);
   expect(roster.unreadable).toMatchObject([{ id: 'x1', reason: expect.stringContaining('no role') }]);
+  // Without the faulty row, the teacher would pass for a guardian.
+  const faulty = await read(edit(files, 'roles.csv', '0042', '0042","stray'), { today: '2026-10-01' });
+  expect(faulty.unreadable.map(({ id }) => id).sort()).toEqual(['t1', 'x1']);
   await expect(read(without(files, 'roles.csv'))).rejects.toMatchObject(refusal('file-missing', /roles.csv/));
 });
 

@@ -2,6 +2,9 @@ import { parse } from 'csv-parse/sync';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { WORTH_A_THREAD_BYTES } from '../../src/formats/pack-thread.js';
+import { packUpload } from '../../src/formats/pack.js';
+import { Database } from '../../src/roster/database.js';
 import { inventDistrict, toRoster } from '../../src/sandbox/district.js';
 import { startPracticeSftp } from '../../src/sandbox/sftp.js';
 import { startPracticeSis } from '../../src/sandbox/sis.js';
@@ -163,4 +166,16 @@ test('the demo delivers one night and holds the next', async () => {
   expect([status, ...runs.map(({ outcome }) => outcome)]).toEqual([0, 'delivered', 'held']);
   expect((await readUpload(zip))['users.csv'].filter(({ role }) => role === 'student')).toHaveLength(90);
   expect(runs[1].headline).toContain('the SIS returned no students for that school');
+});
+
+test('a large roster, packed on a second thread, gives the same files as on the first', async () => {
+  const dir = join(tempFolder(), 'demo');
+  const { zip, runs } = JSON.parse((await connector(['demo', '--students', '10000', '--json', '--dir', dir])).stdout);
+  const roster = new Database(join(dir, 'state', 'runs', runs[0].id, 'roster.db'), 'read');
+  expect(statSync(roster.path).size).toBeGreaterThan(WORTH_A_THREAD_BYTES);
+  const oneroster = { emptyProductFiles: false, schoolYearType: 'schoolYear' } as const;
+  await packUpload(roster, { format: 'oneroster', oneroster }, join(dir, 'again.zip'));
+  roster.close();
+  expect(readFileSync(zip).equals(readFileSync(join(dir, 'again.zip')))).toBe(true);
+  expect((await connector(['validate', zip])).status).toBe(0);
 });

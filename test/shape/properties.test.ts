@@ -7,7 +7,7 @@ import { REQUIRED_KINDS } from '../../src/roster/kinds.js';
 import { Roster } from '../../src/roster/store.js';
 import { validateUpload } from '../../src/run/validate.js';
 import { matchesGlob } from '../../src/shape/select.js';
-import { readUpload, testDistrict } from '../helpers/district.js';
+import { readUpload, testDistrict, type Upload } from '../helpers/district.js';
 import { ids } from '../helpers/small-roster.js';
 
 const JUNK = [
@@ -58,6 +58,7 @@ test('over flawed districts, every upload is valid and every record is sent or a
     async (format, scope, flawsByNight) => {
       const products = format === 'legacy' ? undefined : [{ id: '1', title: 'One', classes: { title: '*a*' } }];
       const district = testDistrict({ students: 30, settings: { format, scope, products } });
+      let delivered: Upload | undefined;
       for (const flaws of flawsByNight) {
         for (const one of flaws) spoil(district.roster, one);
         const run = await district.night({ firstUpload: true });
@@ -81,6 +82,16 @@ test('over flawed districts, every upload is valid and every record is sent or a
         // A skipped record has an error of its own, or follows a record that is left out.
         const unexplained = `dispositions d WHERE outcome = 'skipped' AND root = '' AND NOT EXISTS (SELECT 1 FROM findings f WHERE f.kind = d.kind AND f.id = d.id)`;
         expect(store.all(`SELECT * FROM ${unexplained}`)).toEqual([]);
+        // No fault costs a delivered person, or a delivered class whose school is still there.
+        for (const kind of ['users', 'classes']) {
+          const skipped = store.column(`SELECT id FROM dispositions WHERE kind = '${kind}' AND outcome = 'skipped'`);
+          const schoolsRemain = delivered?.['orgs.csv'].every((org) =>
+            upload['orgs.csv'].some((now) => now.sourcedId === org.sourcedId && now.type === org.type),
+          );
+          if (delivered && schoolsRemain)
+            expect(ids(delivered, `${kind}.csv`).filter((id) => skipped.includes(id))).toEqual([]);
+        }
+        if (run.delivery) delivered = upload;
         store.close();
       }
     },

@@ -1,0 +1,58 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { expect, test } from 'vitest';
+import { openZip } from '../../src/formats/zip.js';
+import { assertRosterIntact, assertUploadIntact } from '../../src/run/baselines.js';
+import { readDaemonRecord } from '../../src/run/daemon-record.js';
+import { explain } from '../../src/run/explain.js';
+import { ingestionReportsOf } from '../../src/run/ingestion.js';
+import { RunReport } from '../../src/run/report.js';
+import { changeState } from '../../src/run/state.js';
+import { readUpload } from '../helpers/district.js';
+import { findings, smallDistrict } from '../helpers/small-roster.js';
+
+/**
+ * The fixture is a state folder as format 1 wrote it, for the small invented roster, and is never made again.
+ * 5 October: a first upload. 6 October: s1 has the new id s1-new, and t2 vanishes. 7 October: school B vanishes, held.
+ */
+test('a state folder of format 1 opens whole, and guards the next night', async () => {
+  const destination = { host: '127.0.0.1', port: 2222, username: 'practice', password: 'unused' };
+  const district = Object.assign(smallDistrict({ destination }), { today: '2026-10-08' });
+  const stateDir = join(district.folder, 'state');
+  const zip = await openZip('test/fixtures/state-format-1.zip');
+  for (const file of zip.files) {
+    mkdirSync(dirname(join(stateDir, file.name)), { recursive: true });
+    writeFileSync(join(stateDir, file.name), await buffer(file.bytes()));
+  }
+  zip.close();
+
+  const delivered = await changeState(stateDir, async (state) => {
+    const [held, second, first] = state.runs();
+    expect([held, second, first].map(({ outcome }) => outcome)).toEqual(['held', 'delivered', 'delivered']);
+    expect([state.pendingHold()?.id, state.lastDelivery()?.id]).toEqual([held.id, second.id]);
+    for (const run of [held, second, first]) await assertUploadIntact(state, run);
+    await assertRosterIntact(state, held.id);
+    const report = RunReport.open(state.fileOf(held.id, 'report'))!;
+    expect([...report.changes({ file: 'users.csv', change: 'deleted' })]).toMatchObject([
+      { name: 'Given-s3 Family-s3' },
+    ]);
+    report.close();
+    expect(ingestionReportsOf(state, first.id)).toMatchObject([{ summary: { steps: [{ name: 'School' }] } }]);
+    return second;
+  });
+  expect(readDaemonRecord(stateDir)?.told).toHaveProperty('night');
+  expect(explain({ stateDir }, 'Class a1').matches[0].class?.students).toBe(1);
+
+  // With another number too, only the stored id can tell that this is s1.
+  district.edit('users', 's1', { id: 's1-new', identifier: 'other' });
+  district.edit('enrollments', 's1-a1', { userId: 's1-new' });
+  district.roster.users.splice(1, 1);
+  district.roster.enrollments.splice(1, 1);
+  const preview = await district.night({ dry: true });
+  expect([preview.outcome, findings(preview)]).toEqual(['ready', ['in-grace t2']]);
+  expect(preview.findings[0].examples[0].detail).toBe('12 days left; deleted on 2026-10-20');
+  const expected = await readUpload(district.zipOf(delivered));
+  expected['users.csv'][0].identifier = 'other';
+  expect(await readUpload(district.zipOf(preview))).toEqual(expected);
+});
