@@ -95,6 +95,11 @@ test.each(Object.keys(registry))('what init asks about %s is enough for a valid 
   expect(faultsOf(connector, draft)).toEqual([]);
 });
 
+test("the question for the SFTP host has Savvas's to offer", async () => {
+  const keys = keysOf((await registry.files!()).default, { source: {}, destination: { type: 'sftp' } });
+  expect(keyAt(keys, ['destination', 'host'])?.default).toBe('sftp.pifdata.net');
+});
+
 describe.skipIf(lacks('tmux'))('on a terminal', () => {
   const command = [process.execPath, CLI, 'init', '--source', 'oneroster', ...LOOPBACK];
 

@@ -6,6 +6,7 @@ const HEADER = `# connector's configuration. docs/configuration.md describes eve
 
 /** What most districts come to want, to be uncommented. */
 const SUGGESTIONS: Values = {
+  name: 'Our district',
   schedule: '0 20 * * *',
   users: { federatedId: '{email}' },
   notify: { webhook: { env: 'WEBHOOK_URL' } },

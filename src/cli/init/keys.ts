@@ -32,7 +32,15 @@ export function isValues(value: unknown): value is Values {
 }
 
 function describe(schema: z.ZodType): Key {
-  return z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }) as Key;
+  return z.toJSONSchema(schema, {
+    io: 'input',
+    unrepresentable: 'any',
+    // Zod drops the default of transformed text, such as Savvas's host name, which a question must offer.
+    override({ zodSchema, jsonSchema }) {
+      const { def } = zodSchema._zod;
+      if (def.type === 'default' && typeof def.defaultValue === 'string') jsonSchema.default = def.defaultValue;
+    },
+  }) as Key;
 }
 
 /** The keys of a whole file, for one source and the draft's kind of destination. */
