@@ -53,7 +53,7 @@ export async function serveDemo(demo: DemoDistrict, options: CommonOptions): Pro
       'The practice SIS and SFTP server are up, with a few nights of history. The last night is held; the SIS has since recovered.',
       `\nThe status page: ${url}`,
       `Its token:       ${token}`,
-      '\nIn another terminal (in a clone, write "npx connector"):',
+      '\nIn another terminal (in a clone\'s folder, write "npx connector"):',
       `  export CONNECTOR_CONFIG=${file}`,
       ...['history', 'show', 'run --dry', 'explain Algebra', 'doctor', 'run', 'daemon'].map(
         (command) => `  connector ${command}`,

@@ -62,9 +62,12 @@ const SHOWN = {
 
 type Row = Record<string, string> & { sent: number; said: string };
 
-function fateOf(roster: Roster, kind: Kind, id: string): Fate {
+/** `person` is the one being explained, whose own reason is not repeated for each of their classes. */
+function fateOf(roster: Roster, kind: Kind, id: string, person?: string): Fate {
   const fate = roster.get<Disposition>('SELECT * FROM dispositions WHERE kind = :kind AND id = :id', { kind, id });
   if (!fate) return { outcome: 'sent', reason: 'It is in the upload.' };
+  if (person && fate.root === `users:${person}` && fate.outcome !== 'carried')
+    return { outcome: fate.outcome, reason: 'It is left out with this person.' };
   const [rootKind = '', ...rootId] = fate.root.split(':');
   const root =
     fate.root &&
@@ -104,7 +107,7 @@ function explainPerson(roster: Roster, id: string, user: Row | undefined): Expla
       role: role === 'teacher' ? (primary === 'true' ? 'lead teacher' : 'co-teacher') : role,
       endDate,
       products: productsOf(roster, classId),
-      ...fateOf(roster, 'enrollments', enrollment),
+      ...fateOf(roster, 'enrollments', enrollment, id),
     }));
   const isCurrent = ({ outcome, endDate }: ExplainedClass): boolean =>
     (outcome === 'sent' || outcome === 'carried') && (endDate === '' || endDate > String(roster.params.today));

@@ -53,6 +53,19 @@ function firstUpload(run: RunSummary): Verdict {
   };
 }
 
+function afterHeldPreview(run: RunSummary): string {
+  if (!run.asOf)
+    return 'If the SIS or the configuration is wrong, correct it. If the change is right, run "connector run", which holds it for your approval.';
+  return has(run, 'school-year-changed') || has(run, 'beyond-rehearsal')
+    ? 'If this is the new year as it should be, accept it beforehand with "connector approve --rollover".'
+    : '';
+}
+
+/** How a hold's advice begins. `show` leaves it out, being that review. */
+export function reviewAdvice({ id }: RunSummary): string {
+  return `Review it with "connector show ${id}". `;
+}
+
 function held(run: RunSummary): Verdict {
   const meaning = meaningOf(run);
   if (run.review?.action === 'kept-ids')
@@ -64,17 +77,8 @@ function held(run: RunSummary): Verdict {
     return { headline: 'Approved, but it is not known whether the upload arrived.', next };
   }
   if (lacksOnlyBaseline(run)) return firstUpload(run);
-  if (run.dry) {
-    const next =
-      run.asOf && (has(run, 'school-year-changed') || has(run, 'beyond-rehearsal'))
-        ? 'If this is the new year as it should be, accept it beforehand with "connector approve --rollover".'
-        : '';
-    return { headline: `Preview: this upload would be held. ${meaning}`, next };
-  }
-  return {
-    headline: `Held: nothing was sent. ${meaning}`,
-    next: `Review it with "connector show ${run.id}". ${choices(run)}`,
-  };
+  if (run.dry) return { headline: `Preview: this upload would be held. ${meaning}`, next: afterHeldPreview(run) };
+  return { headline: `Held: nothing was sent. ${meaning}`, next: `${reviewAdvice(run)}${choices(run)}` };
 }
 
 function delivered(run: RunSummary): Verdict {

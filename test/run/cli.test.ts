@@ -122,6 +122,19 @@ test('explain answers for a name, an address, a number, an id and a class', asyn
   expect((await cli('explain', '%')).stdout).toContain('No person or class fits');
 });
 
+test('a change that is held gets advice that fits each step', async () => {
+  const { cli, roster, students } = await setUp();
+  const [unsent, leaver] = students;
+  unsent.email = '';
+  await cli('run', '--first-upload');
+  expect((await cli('explain', unsent.id)).stdout).toMatch(/It is left out with this person\.\n +Can log in\? No/);
+  for (const student of students.slice(1, -1)) roster.users.splice(roster.users.indexOf(student), 1);
+  expect((await cli('run', '--dry')).stdout).toContain('run "connector run", which holds it for your approval');
+  expect((await cli('run')).stdout).toContain('What to do: Review it with "connector show');
+  expect((await cli('show')).stdout).toContain('What to do: If the SIS or the configuration is wrong');
+  expect((await cli('explain', leaver.id)).stdout).toContain('Could log in, if this were delivered? No');
+});
+
 test.each([
   [['run', '--as-of', '2027-08-09'], 'Add --dry'],
   [['run', '--dry', '--as-of', '8/9/2027'], 'Write the date as'],

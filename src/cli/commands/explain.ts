@@ -12,7 +12,8 @@ function classLine({ title, role, endDate, products, outcome, reason }: Explaine
   return `  ${title}: ${role}${endDate && ` until ${endDate}`}; ${productWords(products)}.${outcome === 'sent' ? '' : ` ${reason}`}`;
 }
 
-function explanationText({ name, id, reason, fields, findings, person, class: section }: Explanation): string {
+function explanationText(match: Explanation, delivered: boolean): string {
+  const { name, id, reason, fields, findings, person, class: section } = match;
   const values = fields.map(({ field, source, ours }) => [
     field,
     source === null ? '(no record)' : source || '(empty)',
@@ -30,7 +31,7 @@ function explanationText({ name, id, reason, fields, findings, person, class: se
     lines.push(
       person.classes.length > 0 ? 'Classes:' : 'Classes: none',
       ...person.classes.map(classLine),
-      `Can log in? ${person.login}`,
+      `${delivered ? 'Can log in?' : 'Could log in, if this were delivered?'} ${person.login}`,
     );
   }
   if (section) {
@@ -50,7 +51,7 @@ function explainedText(text: string, { run, delivered, matches, more }: Explaine
     return `No person or class fits "${text}". If they exist, the SIS did not send them: check that they are active there, and shared with connector.\n${origin}`;
   }
   return [
-    ...matches.map(explanationText),
+    ...matches.map((match) => explanationText(match, delivered)),
     `${more ? 'More fit; give an e-mail address, a number or an id.\n' : ''}${origin}`,
   ].join('\n\n');
 }

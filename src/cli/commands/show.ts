@@ -3,6 +3,7 @@ import { isReadable } from '../../run/integrity.js';
 import { RunReport } from '../../run/report.js';
 import { readState } from '../../run/state.js';
 import { CHANGE_KINDS, type RunSummary } from '../../run/summary.js';
+import { reviewAdvice } from '../../run/verdict.js';
 import { EXIT } from '../../support/errors.js';
 import { loadDistrict, type CommonOptions } from '../district.js';
 import { print, printJson } from '../output.js';
@@ -43,6 +44,6 @@ export async function showCommand(id: string | undefined, options: CommonOptions
     }
   });
   if (options.json) printJson(runJson(run));
-  else print(runText(run));
+  else print(runText(run).replace(reviewAdvice(run), ''));
   return EXIT.done;
 }
