@@ -4,7 +4,7 @@ import { formatNumber } from '../support/text.js';
 import { countLineEnds } from './decode.js';
 import { FileError } from './input-file.js';
 
-export const LONGEST_FIELD = 10_000;
+const LONGEST_FIELD = 10_000;
 const LONGEST_ROW = 1_000_000;
 
 export interface CsvRow {

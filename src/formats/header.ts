@@ -33,7 +33,7 @@ export function sampleRows(text: string, delimiter: string): string[][] {
 }
 
 /** The line near the top that names the most of the columns, under whichever delimiter. */
-export function findHeader(start: string, columns: readonly string[]): Header | undefined {
+function findHeader(start: string, columns: readonly string[]): Header | undefined {
   const known = new Map(columns.map((name) => [plainName(name), name]));
   let best: Header | undefined;
   let bestScore = 0;

@@ -21,6 +21,29 @@ export async function sourceIdentity({ source: { connector, settings } }: Config
   return redact(identity.replace(/\/\/[^/]*@/, '//').replace(/\/*(\?.*)?$/, ''));
 }
 
+/** A district's own source may ignore the signal, and must not hold the run past its deadline. */
+async function* untilAborted<T>(items: AsyncIterable<T>, signal: AbortSignal): AsyncGenerator<T> {
+  const iterator = items[Symbol.asyncIterator]();
+  let abandon = (): void => undefined;
+  const onAbort = (): void => abandon();
+  signal.addEventListener('abort', onAbort);
+  try {
+    for (;;) {
+      signal.throwIfAborted();
+      const next = await new Promise<IteratorResult<T>>((resolve, reject) => {
+        abandon = () => reject(signal.reason);
+        iterator.next().then(resolve, reject);
+      });
+      if (next.done) return;
+      yield next.value;
+    }
+  } finally {
+    signal.removeEventListener('abort', onAbort);
+    const closing = iterator.return?.().catch(() => undefined);
+    if (!signal.aborted) await closing;
+  }
+}
+
 /** Stages a source's records in the run's folder. Only a source that ends without an error has given them all. */
 export async function stage(
   job: Job,
@@ -31,8 +54,7 @@ export async function stage(
   const staging = new Staging(job.state.fileOf(job.summary.id, 'pull'), settings);
   try {
     let records = 0;
-    for await (const event of events) {
-      job.signal.throwIfAborted();
+    for await (const event of untilAborted(events, job.signal)) {
       staging.take(event);
       if (event.type !== 'page') continue;
       records += event.records.length;

@@ -57,7 +57,14 @@ function withKeptIds(kind: SourceKind, mapped: Kind[]): string {
 function reportRepeats(roster: Roster, kind: SourceKind, pulled: string): void {
   roster.keep('repeats', `SELECT id, count(*) AS times FROM ${pulled} GROUP BY id HAVING count(*) > 1`);
   const repeated = 'id IN (SELECT id FROM temp.repeats)';
-  const versions = `SELECT DISTINCT ${columns(SOURCE_FIELDS[kind])} FROM ${pulled} WHERE ${repeated}`;
+  // Some systems list a person once for each of their schools.
+  const fields = (SOURCE_FIELDS[kind] as string[]).filter((field) => field !== 'orgIds');
+  if (kind === 'users') {
+    roster.run(`UPDATE main.users SET orgIds = schools FROM (
+      SELECT p.id AS person, group_concat(DISTINCT value ORDER BY value) AS schools FROM ${pulled} p, ${items('p.orgIds')}
+      WHERE p.${repeated} AND value <> '' GROUP BY p.id) WHERE id = person`);
+  }
+  const versions = `SELECT DISTINCT ${columns(fields)} FROM ${pulled} WHERE ${repeated}`;
   roster.report(
     'duplicate-id',
     kind,

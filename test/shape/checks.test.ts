@@ -73,6 +73,13 @@ test('a student and a teacher with one id are never merged; an exact repeat is s
   expect(ids(upload, 'users.csv')).toEqual(['s2', 's3', 't1', 't2']);
 });
 
+test('a person who is listed once for each school is sent once, with them all', async () => {
+  const district = smallDistrict();
+  district.add('users', person('t2', 'teacher', ['B']));
+  const { run, upload } = await district.deliver();
+  expect([row(upload, 'users.csv', 't2').orgSourcedIds, findings(run)]).toEqual(['A,B', ['repeated-record t2']]);
+});
+
 test('an unreadable record is a finding, and is carried by its id', async () => {
   const district = smallDistrict();
   const first = await district.deliver();

@@ -5,7 +5,7 @@ export interface Alert {
 }
 
 /** How long one channel may take over one message. */
-export const CHANNEL_SECONDS = 20;
+const CHANNEL_SECONDS = 20;
 
 export function channelDeadline(signal?: AbortSignal): AbortSignal {
   const deadline = new AbortController();
