@@ -1,23 +1,7 @@
-import { z } from 'zod';
 import { registry } from '../connectors/index.js';
+import { jsonSchemaOf, type JsonSchema } from '../src/config/json-schema.js';
 import { configSchema } from '../src/config/schema.js';
 import type { Connector } from '../src/source/connector.js';
-
-export type JsonSchema = z.core.JSONSchema.JSONSchema;
-
-export function jsonSchemaOf(schema: z.ZodType): JsonSchema {
-  const json = z.toJSONSchema(schema, {
-    io: 'input',
-    target: 'draft-7',
-    // Zod leaves out the default of a value that is transformed, as all text is.
-    override({ zodSchema: { _zod }, jsonSchema }) {
-      if (_zod.def.type === 'default' && typeof _zod.def.defaultValue === 'string')
-        jsonSchema.default = _zod.def.defaultValue;
-    },
-  });
-  delete json.$schema;
-  return json;
-}
 
 export function allConnectors(): Promise<Connector[]> {
   return Promise.all(Object.values(registry).map(async (load) => (await load()).default));

@@ -1,7 +1,8 @@
 import { format } from 'prettier';
+import { jsonSchemaOf, type JsonSchema } from '../src/config/json-schema.js';
 import { configSchema } from '../src/config/schema.js';
 import { FINDINGS } from '../src/roster/findings.js';
-import { allConnectors, configJsonSchema, jsonSchemaOf, type JsonSchema } from './config-schema.js';
+import { allConnectors, configJsonSchema } from './config-schema.js';
 
 const GENERATED = '<!-- Made by `npm run docs` from the code. Edit it there. -->';
 

@@ -22,3 +22,6 @@ try {
     if (wantsJson) printJson({ error: problem });
   }
 }
+
+// A district's own source may leave a connection open. Once the output is written, that must not keep us here.
+process.stdout.write('', () => setTimeout(() => process.exit(), 1000).unref());

@@ -74,7 +74,8 @@ function losses(roster: Roster, sheet: Sheet, deleted: number): void {
       SELECT '${table.file}', '${kind}', o.id, '${change}', ${SCHOOL_OF[kind]?.('o') ?? `''`}, ${cause}, ${lost}
       FROM base.${kind} o WHERE o.sent AND ${sheet.holds('o')} AND ${where}
       ON CONFLICT DO UPDATE SET cause = excluded.cause, lost = excluded.lost`);
-  const cause = `coalesce((SELECT cause FROM main.dispositions d WHERE d.kind = '${kind}' AND d.id = o.id), 'vanished')`;
+  const usual = ['resources', 'classResources', 'courseResources'].includes(kind) ? 'unlinked' : 'vanished';
+  const cause = `coalesce((SELECT cause FROM main.dispositions d WHERE d.kind = '${kind}' AND d.id = o.id), '${usual}')`;
   const tonight = (also: string): string =>
     `EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = o.id AND n.sent AND ${also})`;
   // A person's row at a school goes with the person, who is counted already.

@@ -21,6 +21,7 @@ export const CAUSES = {
   'no-class': 'scope.people is with-class, and it has no class',
   unused: 'nothing in the upload uses it',
   vanished: 'the SIS no longer lists it',
+  unlinked: 'neither a product rule nor the SIS gives it any more',
   disabled: 'the SIS has disabled the account',
   'new-id': 'it has returned under a new id',
 } as const;

@@ -16,15 +16,16 @@ export async function sealRoster(state: State, id: string): Promise<void> {
   state.run('UPDATE runs SET rosterChecksum = :sum WHERE id = :id', { id, sum: await checksum(path) });
 }
 
+/** It reads the state before its first wait, so the caller may close that at once. */
 export async function assertRosterIntact(state: State, id: string): Promise<void> {
   const path = state.fileOf(id, 'roster');
   const [expected] = state.column('SELECT rosterChecksum FROM runs WHERE id = :id', { id });
+  const isBaseline = state.baselines().some(({ run }) => run === id);
   if ((await checksum(path).catch(() => 'missing')) === expected) return;
   const zip = state.fileOf(id, 'upload');
   const rebuild = existsSync(zip)
     ? `"connector adopt ${zip}"`
     : '"connector adopt ZIP", giving the last zip that was delivered';
-  const isBaseline = state.baselines().some(({ run }) => run === id);
   const fix = isBaseline ? `Restore it from a backup, or rebuild the baseline with ${rebuild}.` : RUN_AGAIN;
   throw damaged(`the roster ${path} is missing or has been altered`, fix);
 }

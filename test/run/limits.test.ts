@@ -89,8 +89,16 @@ describe('an export is refused', () => {
 test("a district's own source that hangs, and keeps the process alive, is stopped at the deadline", async () => {
   const folder = tempFolder();
   const read = 'async *read() { setInterval(() => {}, 1000); await new Promise(() => {}); }';
-  writeFileSync(join(folder, 'hang.mjs'), `export default ({ z }) => ({ id: 'hang', title: 'Hang', settings: z.strictObject({}), ${read} });`);
-  const config = { timezone: 'UTC', runTimeoutMinutes: 0.01, source: { type: './hang.mjs' }, destination: { type: 'folder', path: 'out' } };
+  writeFileSync(
+    join(folder, 'hang.mjs'),
+    `export default ({ z }) => ({ id: 'hang', title: 'Hang', settings: z.strictObject({}), ${read} });`,
+  );
+  const config = {
+    timezone: 'UTC',
+    runTimeoutMinutes: 0.01,
+    source: { type: './hang.mjs' },
+    destination: { type: 'folder', path: 'out' },
+  };
   writeFileSync(join(folder, 'connector.yaml'), JSON.stringify(config));
   const { status, stdout } = await connector(['run', '--json'], { cwd: folder });
   expect([status, JSON.parse(stdout).error.code]).toEqual([1, 'run-timeout']);

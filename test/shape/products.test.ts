@@ -74,7 +74,9 @@ test.each([
   const district = smallDistrict({ productSync, products: [ALGEBRA, ART] });
   await district.deliver();
   district.settings.products = [ALGEBRA];
-  expect((await district.night({ dry: true })).consequences).toEqual([expect.stringMatching(words)]);
+  const { consequences, files } = await district.night({ dry: true });
+  expect(consequences).toEqual([expect.stringMatching(words)]);
+  expect(files.at(-1)?.examples[0].cause).toContain('neither a product rule');
 });
 
 test("the source's own links pass through by a setting, for Savvas's products alone", async () => {

@@ -1,4 +1,5 @@
-import { z } from 'zod';
+import type { z } from 'zod';
+import { jsonSchemaOf } from '../../config/json-schema.js';
 import { parseSettings, type ConfigFault } from '../../config/issues.js';
 import { configSchema } from '../../config/schema.js';
 import type { Connector } from '../../source/connector.js';
@@ -32,15 +33,7 @@ export function isValues(value: unknown): value is Values {
 }
 
 function describe(schema: z.ZodType): Key {
-  return z.toJSONSchema(schema, {
-    io: 'input',
-    unrepresentable: 'any',
-    // Zod drops the default of transformed text, such as Savvas's host name, which a question must offer.
-    override({ zodSchema, jsonSchema }) {
-      const { def } = zodSchema._zod;
-      if (def.type === 'default' && typeof def.defaultValue === 'string') jsonSchema.default = def.defaultValue;
-    },
-  }) as Key;
+  return jsonSchemaOf(schema) as Key;
 }
 
 /** The keys of a whole file, for one source and the draft's kind of destination. */

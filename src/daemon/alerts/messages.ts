@@ -40,7 +40,9 @@ function list(title: string, items: string[]): Part {
 
 function fileCounts({ files }: RunSummary): string[] {
   const figures = ['added', 'changed', 'deleted', 'skipped', 'total'] as const;
-  return files.map((file) => `${file.file}: ${figures.map((key) => `${formatNumber(file[key])} ${key}`).join(', ')}`);
+  return files
+    .filter(({ total, deleted }) => total + deleted > 0)
+    .map((file) => `${file.file}: ${figures.map((key) => `${formatNumber(file[key])} ${key}`).join(', ')}`);
 }
 
 function outcomeWords(run: RunSummary | undefined, { reminder, recovered }: News): string {
