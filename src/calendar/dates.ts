@@ -4,7 +4,7 @@ export type Day = string;
 /** The clock is passed in, so that any night can be replayed. */
 export type Clock = () => Date;
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 
 export function isDay(text: string): boolean {
   if (!/^\d{4}-\d\d-\d\d$/.test(text)) return false;

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as NodeCron from 'node-cron';
+import { MS_PER_DAY } from './dates.js';
 
-const MS_PER_DAY = 86_400_000;
 /** Far enough to reach a 29 February. */
 const MOST_DAYS = 8 * 366;
 

@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
 import { runNight } from '../run/night.js';
 import { approve, approveKeepingIds, reject } from '../run/review.js';
@@ -9,7 +10,6 @@ import { printAside, printResult } from './output.js';
 import { attended } from './progress.js';
 
 const PAST_NIGHTS = 5;
-const MS_PER_DAY = 86_400_000;
 
 /** A few ordinary nights on which students arrive, then a bad one that is left waiting. */
 async function playHistory({ sis, district }: DemoDistrict, config: Config): Promise<void> {

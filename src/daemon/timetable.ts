@@ -1,11 +1,10 @@
+import { MS_PER_DAY } from '../calendar/dates.js';
 import { nextSlot } from '../calendar/schedule.js';
 import type { Config } from '../config/schema.js';
 import type { DaemonRecord } from '../run/daemon-record.js';
 import { exitCodeOf } from '../run/summary.js';
 import { EXIT } from '../support/errors.js';
 import type { ActionResult } from '../web/site.js';
-
-const MS_PER_DAY = 86_400_000;
 
 export function hasCome(instant: string | undefined, now: Date): boolean {
   return instant !== undefined && Date.parse(instant) <= now.getTime();

@@ -1,7 +1,7 @@
 import type { Sheet } from '../formats/write-sheets.js';
 import { FORESEEN_CAUSES, LOSING_CAUSES } from '../roster/dispositions.js';
 import type { Kind } from '../roster/kinds.js';
-import { items, literals, markedIds } from '../roster/sql.js';
+import { firstItem, hasItem, items, literals, markedIds } from '../roster/sql.js';
 import type { Roster, RosterFacts } from '../roster/store.js';
 import { FEW } from './match.js';
 
@@ -42,7 +42,7 @@ const SCHOOL_OF: Partial<Record<Kind, (r: string) => string>> = {
   classes: (r) => `${r}.schoolId`,
   enrollments: (r) => `${r}.schoolId`,
   memberships: (r) => `${r}.schoolId`,
-  users: (r) => `substr(${r}.orgIds, 1, instr(${r}.orgIds || ',', ',') - 1)`,
+  users: (r) => firstItem(`${r}.orgIds`),
 };
 
 function addedAndChanged(roster: Roster, sheet: Sheet): void {
@@ -137,7 +137,7 @@ function schoolLosses(roster: Roster): SchoolLoss[] {
   const tally = (select: string): Map<string, number> =>
     new Map(roster.db.prepare(select).raw().all() as [string, number][]);
   // To move to another school is, for the old one, a loss too.
-  const moved = `c.change = 'changed' AND NOT instr(',' || n.orgIds || ',', ',' || value || ',')`;
+  const moved = `c.change = 'changed' AND NOT ${hasItem('n.orgIds', 'value')}`;
   const lostPeople = tally(
     `SELECT value, count(*) FROM ${changed('users', `JOIN ${items('o.orgIds')}`)} AND (c.lost OR ${moved}) GROUP BY 1`,
   );

@@ -1,6 +1,6 @@
 import type { Config } from '../config/schema.js';
 import type { Kind } from '../roster/kinds.js';
-import { markedIds } from '../roster/sql.js';
+import { hasItem, markedIds } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 import { count, formatNumber } from '../support/text.js';
 import type { FileChanges } from './compare.js';
@@ -84,7 +84,7 @@ function why(roster: Roster, effect: Effect, top: Share): string {
   if (top.renumbered * 2 > top.amount) return '; they are in the SIS under new ids';
   if (top.outOfScope * 2 > top.amount) return "; the configuration's scope leaves them out";
   if (!effect.where.includes(`o.role = 'student'`)) return '';
-  const atSchool = `main.users WHERE role = 'student' AND instr(',' || orgIds || ',', ',' || :school || ',')
+  const atSchool = `main.users WHERE role = 'student' AND ${hasItem('orgIds', ':school')}
     AND id NOT IN ${markedIds('users', `outcome = 'carried'`)}`;
   return roster.any(atSchool, { school: top.school }) ? '' : '; the SIS returned no students for that school';
 }

@@ -15,6 +15,14 @@ export function items(list: string): string {
   return `json_each('[' || replace(json_quote(${list}), ',', '","') || ']')`;
 }
 
+export function firstItem(list: string): string {
+  return `substr(${list}, 1, instr(${list} || ',', ',') - 1)`;
+}
+
+export function hasItem(list: string, item: string): string {
+  return `instr(',' || ${list} || ',', ',' || ${item} || ',')`;
+}
+
 /** The ids of one kind that are, so far, to be sent. */
 export function sentIds(kind: Kind, schema = 'main'): string {
   return `(SELECT id FROM ${schema}.${kind} WHERE sent)`;

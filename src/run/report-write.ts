@@ -1,7 +1,7 @@
 import { Database } from '../roster/database.js';
 import { FINDINGS } from '../roster/findings.js';
 import { KINDS, type Kind } from '../roster/kinds.js';
-import { literals, lookUp } from '../roster/sql.js';
+import { firstItem, literals, lookUp } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 
 /** A warning can apply to every enrollment; its count is exact, but so many examples are enough. Errors are all listed. */
@@ -43,7 +43,7 @@ function orId(name: string, id: string): string {
 }
 
 function schoolOf(kind: Kind, id: string): string {
-  if (kind === 'users') return lookUp(kind, `substr(orgIds, 1, instr(orgIds || ',', ',') - 1)`, id);
+  if (kind === 'users') return lookUp(kind, firstItem('orgIds'), id);
   return kind === 'classes' || kind === 'enrollments' ? lookUp(kind, 'schoolId', id) : `''`;
 }
 

@@ -1,5 +1,5 @@
 import { copyFileSync } from 'node:fs';
-import { dayIn } from '../calendar/dates.js';
+import { dayIn, MS_PER_DAY } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
 import { destinationIdentity } from '../deliver/index.js';
 import { decide, type Calendar } from '../guard/decide.js';
@@ -28,8 +28,6 @@ export interface ReviewOptions extends Surroundings {
   /** Who is deciding, for the record. */
   by: string;
 }
-
-const MS_PER_DAY = 86_400_000;
 
 class PausedError extends ConnectorError {
   override readonly exitCode = EXIT.held;

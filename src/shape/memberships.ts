@@ -1,4 +1,4 @@
-import { items, markedIds, SENT_SCHOOLS, sentIds } from '../roster/sql.js';
+import { firstItem, items, markedIds, SENT_SCHOOLS, sentIds } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
 
 /** The legacy files need a district, and some sources list schools alone. */
@@ -16,7 +16,7 @@ export function deriveMemberships(roster: Roster): void {
   // A school's id has no comma, so that separator settles the rare clash.
   roster.run(`INSERT INTO main.memberships (id, userId, schoolId, role, grade, beginDate, schoolYear)
     SELECT u.id || iif(count(*) OVER (PARTITION BY u.id || '-' || value) > 1, ',', '-') || value, u.id, value, u.role,
-      iif(u.role <> 'student', '', iif(u.grades = '', 'Other', substr(u.grades, 1, instr(u.grades || ',', ',') - 1))),
+      iif(u.role <> 'student', '', iif(u.grades = '', 'Other', ${firstItem('u.grades')})),
       coalesce(${yearStart}, :today), :year
     FROM main.users u, ${items('u.orgIds')} WHERE u.sent AND value IN ${SENT_SCHOOLS}`);
   roster.mark(
