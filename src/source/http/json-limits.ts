@@ -44,7 +44,11 @@ function isDeeperThan(levels: number, value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   if (levels === 0) return true;
   if (Array.isArray(value)) return value.some((item) => isDeeperThan(levels - 1, item));
-  for (const key in value) if (isDeeperThan(levels - 1, (value as Record<string, unknown>)[key])) return true;
+  for (const key in value) {
+    const item = (value as Record<string, unknown>)[key];
+    // Most values are text, and are not worth a call.
+    if (typeof item === 'object' && isDeeperThan(levels - 1, item)) return true;
+  }
   return false;
 }
 

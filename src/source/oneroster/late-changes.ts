@@ -3,14 +3,9 @@ import { ConnectorError } from '../../support/errors.js';
 import type { SourceEvent } from '../connector.js';
 import { pagesOf } from '../events.js';
 import { keepRows } from '../paging/batch.js';
-import { idOf, objectOf } from '../values.js';
 import { contentsOf } from './contents.js';
 import type { CrossReferences, NamedKind } from './cross-references.js';
 import { readList, windowOf, type Api, type RosterBatch } from './pages.js';
-
-function sourcedIdOf(row: unknown): string {
-  return idOf(objectOf(row).sourcedId);
-}
 
 /** The rows with these ids, from another reading of a list. Undefined if that fails, since the first reading stands. */
 async function lookAgain(
@@ -26,7 +21,7 @@ async function lookAgain(
       if (step.type === 'restart') [found, rowsRead] = [[], 0];
       if (step.type !== 'batch') continue;
       const { rows } = step.batch;
-      found.push(keepRows(step.batch, (_, index) => ids.has(sourcedIdOf(rows[index]))));
+      found.push(keepRows(step.batch, (_, index) => ids.has(rows[index]?.sourcedId ?? '')));
       rowsRead += rows.length;
       if (rowsRead >= maxRows) break;
     }
@@ -49,7 +44,7 @@ async function addedSince(
   const unknown = new Set(named.filter((id) => id && !references.listed[kind].has(id)));
   const batches = (await lookAgain(api, kind, unknown)) ?? [];
   return batches.flatMap((batch) => {
-    const contents = contentsOf(api, kind, batch);
+    const contents = contentsOf(kind, batch);
     return [...contents.events, references.pageOf(kind, contents)];
   });
 }
@@ -67,7 +62,7 @@ async function removedSince(api: Api, references: CrossReferences): Promise<Set<
   // Twice as far, since rows may have moved.
   const batches = await lookAgain(api, 'enrollments', ids, 2 * earlyPages * api.client.transport.settings.pageSize);
   if (!batches) return new Set();
-  for (const row of batches.flatMap(({ rows }) => rows)) ids.delete(sourcedIdOf(row));
+  for (const { sourcedId } of batches.flatMap(({ rows }) => rows)) ids.delete(sourcedId);
   return ids;
 }
 

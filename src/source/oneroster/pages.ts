@@ -11,9 +11,11 @@ import { OverlappingPages } from '../paging/offsets.js';
 import type { FetchPage, PageRequest } from '../paging/read-ahead.js';
 import { refuseRowsWithoutIds } from '../rows-without-ids.js';
 import { idOf, isObject, listOf, objectOf } from '../values.js';
+import { readRows, type Row } from './contents.js';
 import type { Profile } from './profile.js';
 
 export interface RosterBatch extends Batch {
+  rows: Row[];
   /** The value of the profile's `revisionHeader`. */
   revision?: string;
   notice?: string;
@@ -62,7 +64,7 @@ function rowId({ partition }: Profile, kind: SourceKind, given: unknown): string
 }
 
 /** Fetches the pages of one list, for one reading. It remembers if the server refuses to sort, or needs smaller pages. */
-export function pageFetcher({ client, profile }: Api, kind: SourceKind): FetchPage<RosterBatch> {
+export function pageFetcher({ client, profile, today }: Api, kind: SourceKind): FetchPage<RosterBatch> {
   const path = pathOf(kind);
   const base = kind === 'resources' ? profile.base.replace(/\/rostering(\/v1p2)$/, '/resources$1') : profile.base;
   let sorted = profile.sorts !== false;
@@ -94,7 +96,7 @@ export function pageFetcher({ client, profile }: Api, kind: SourceKind): FetchPa
         const ids = rows.map((row) => rowId(profile, kind, row));
         refuseRowsWithoutIds(what, ids);
         return {
-          rows,
+          rows: readRows(profile, today, kind, rows),
           ids,
           limit,
           total: countHeader(reply, 'x-total-count'),

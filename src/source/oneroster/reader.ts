@@ -30,7 +30,7 @@ async function* pull(api: Api, kinds: SourceKind[]): AsyncGenerator<SourceEvent,
       const { batch } = step;
       revision ||= batch.revision;
       if (batch.revision && batch.revision !== revision) return false;
-      const contents = contentsOf(api, kind, batch);
+      const contents = contentsOf(kind, batch);
       yield* contents.events;
       if (batch.ids.length > 0) yield references.pageOf(kind, contents);
     }

@@ -1,6 +1,6 @@
 /** One reply's rows, or those of them that no earlier reply held. */
 export interface Batch {
-  /** As the SIS sent them, also those that will turn out to be unreadable or unwanted. */
+  /** All that the SIS sent, also those that are unreadable or unwanted. */
   rows: unknown[];
   /** One for each row: '' where it has none. */
   ids: string[];
