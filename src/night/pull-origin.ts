@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.js';
-import type { Database } from '../roster/database.js';
+import type { Database, Statement, TempTable } from '../roster/database.js';
 import { SOURCE_KINDS } from '../roster/kinds.js';
 import type { Draft, SourceKind } from '../roster/records.js';
 import { sql } from '../roster/sql.js';
@@ -36,14 +36,19 @@ function hasNoUsableId(id: string): boolean {
 export class OriginWriter {
   #remarks: SourceEvent[] = [];
   readonly #partsOf: ReturnType<typeof loginPartsReader>;
+  /** These wait outside the pull until it is known who is a family member. */
+  readonly #loginParts: TempTable<'id' | 'json'>;
+  readonly #addLoginParts: Statement;
 
   constructor(
     private readonly pull: Database,
     private readonly config: Config,
   ) {
     this.#partsOf = loginPartsReader(config.users);
+    this.#loginParts = pull.tempTable(['id', 'json'], 1);
+    this.#addLoginParts = pull.prepare(sql`INSERT OR IGNORE INTO ${this.#loginParts} VALUES (?, ?)`);
     pull.exec(
-      sql`PRAGMA secure_delete = ON; CREATE TABLE origin (json TEXT); CREATE TABLE loginParts (id TEXT PRIMARY KEY, json TEXT) WITHOUT ROWID`,
+      sql`CREATE TABLE origin (json TEXT); CREATE TABLE loginParts (id TEXT PRIMARY KEY, json TEXT) WITHOUT ROWID`,
     );
   }
 
@@ -52,7 +57,7 @@ export class OriginWriter {
     else if (event.type === 'page') this.#takePage(event);
     else {
       this.#remarks = this.#remarks.filter(({ kind }) => kind !== event.kind);
-      if (event.kind === 'users') this.pull.exec(sql`DELETE FROM loginParts`);
+      if (event.kind === 'users') this.pull.exec(sql`DELETE FROM ${this.#loginParts}`);
     }
   }
 
@@ -60,11 +65,10 @@ export class OriginWriter {
     for (const { id } of records)
       if (hasNoUsableId(id)) this.#remarks.push({ type: 'page', kind, records: [{ id }] } as SourceEvent);
     if (kind !== 'users') return;
-    const insert = this.pull.prepare(sql`INSERT OR IGNORE INTO loginParts VALUES (?, ?)`);
     this.pull.transaction(() => {
       for (const draft of records as Draft<'users'>[]) {
         const json = JSON.stringify(this.#partsOf(draft));
-        if (json !== '{}') insert.run(draft.id, json);
+        if (json !== '{}') this.#addLoginParts.run(draft.id, json);
       }
     });
   }
@@ -77,8 +81,10 @@ export class OriginWriter {
   /** Marks the pull as complete. */
   finish(known: Pick<Origin, 'run' | 'sourceHash' | 'lastRows'>): void {
     const { pull, config } = this;
-    // Nothing is stored of family members, whose rows are blank.
-    pull.exec(sql`DELETE FROM loginParts WHERE id NOT IN (SELECT id FROM users WHERE enabled <> '')`);
+    // Nothing is stored of family members, whose rows are blank. With `+`, users are read only if there are parts.
+    pull.exec(
+      sql`INSERT INTO loginParts SELECT * FROM ${this.#loginParts} WHERE +id IN (SELECT id FROM users WHERE enabled <> '')`,
+    );
     const origin: Origin = {
       ...known,
       schoolYear: config.scope.schoolYear,

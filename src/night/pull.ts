@@ -8,7 +8,7 @@ import { readAdditions } from '../steps/load/additions-file.js';
 import { stageAdditions } from '../steps/load/additions.js';
 import type { Pull } from '../steps/load/load.js';
 import { readNormaliseSettings, type NormaliseSettings } from '../steps/load/normalise.js';
-import { EnrollmentThread } from '../steps/load/staging-thread.js';
+import { StagingThread } from '../steps/load/staging-thread.js';
 import { Staging } from '../steps/load/staging.js';
 import { ConnectorError } from '../support/errors.js';
 import { collectGarbage, keepHeapSmall } from '../support/memory.js';
@@ -18,7 +18,9 @@ import type { Job } from './job.js';
 import { OriginWriter } from './pull-origin.js';
 
 /** A pull of more records than this is worth a second thread, and leaves enough garbage to be worth collecting. */
-const MANY_RECORDS = 50_000;
+const MANY_RECORDS = 20_000;
+/** From here on, the ids that a source remembers take so much memory that it is worth time to save some. */
+const VERY_MANY_RECORDS = 1_000_000;
 /** So many are held in memory. Any beyond them only cost the SIS a second reading of a list. */
 const MOST_BROKEN_LINKS = 100_000;
 
@@ -54,7 +56,7 @@ async function* untilAborted<T>(items: AsyncIterable<T>, signal: AbortSignal): A
   }
 }
 
-/** Adds to a pull, beside each event and after the last. */
+/** Sees each event, and adds to the pull after the last. Until then, another thread may be writing to the file. */
 interface Follower {
   take(event: SourceEvent): void;
   finish(): void;
@@ -67,17 +69,15 @@ export async function stage(
   settings: NormaliseSettings,
   follow?: (staging: Staging) => Follower,
 ): Promise<void> {
-  keepHeapSmall();
   const staging = new Staging(job.fileOf('pull'), settings);
-  let thread: EnrollmentThread | undefined;
+  let thread: StagingThread | undefined;
   try {
     const follower = follow?.(staging);
     let records = 0;
     for await (const event of untilAborted(events, job.signal)) {
-      if (event.kind === 'enrollments' && records > MANY_RECORDS) {
-        thread ??= new EnrollmentThread(staging.path, settings);
-        await thread.take(event);
-      } else {
+      if (records > MANY_RECORDS) thread ??= new StagingThread(staging.path, settings);
+      if (thread?.canTake(event)) await thread.take(event);
+      else {
         // Only one thread writes to the file at a time.
         await thread?.finish();
         staging.take(event);
@@ -85,6 +85,7 @@ export async function stage(
       follower?.take(event);
       if (event.type !== 'page') continue;
       records += event.records.length;
+      if (records > VERY_MANY_RECORDS) keepHeapSmall();
       job.surroundings.onProgress?.({ run: job.run.id, type: 'read', records });
     }
     await thread?.finish();

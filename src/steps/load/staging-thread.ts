@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import type { SourceEvent } from '../../source/connector.js';
 import { fromOtherThread } from '../../support/thread-errors.js';
 import type { NormaliseSettings } from './normalise.js';
+import { toMessage } from './staging-message.js';
 
 export interface StagingOrder {
   path: string;
@@ -12,15 +13,17 @@ export interface StagingOrder {
 /** So many events may wait for the thread. More would only take memory. */
 const MOST_WAITING = 8;
 
-/** Stages enrollments, which are most of a pull, on a second core while the first reads the next pages. */
-export class EnrollmentThread {
+/** Stages a pull on a second core while the first reads the next pages. */
+export class StagingThread {
   readonly #worker: Worker;
   /** The thread answers each event once it has staged it. */
   readonly #answers: AsyncIterator<unknown>;
+  readonly #lacksDirectory: boolean;
   #waiting = 0;
 
-  /** `path` is a pull that is being staged. Enrollments need no directory, which can't be handed to a thread. */
-  constructor(path: string, { users, grades, asUploaded }: NormaliseSettings) {
+  /** `path` is a pull that is being staged. */
+  constructor(path: string, { users, grades, asUploaded, directory }: NormaliseSettings) {
+    this.#lacksDirectory = directory !== undefined;
     const workerData: StagingOrder = { path, settings: { users, grades, asUploaded } };
     // A small young generation has the thread let go of its pages early.
     const options = { workerData, resourceLimits: { maxYoungGenerationSizeMb: 8 } };
@@ -28,8 +31,13 @@ export class EnrollmentThread {
     this.#answers = on(this.#worker, 'message');
   }
 
+  /** People need the directory, if there is one. That stays on the first thread, since a copy would double its memory. */
+  canTake({ kind }: SourceEvent): boolean {
+    return kind !== 'users' || !this.#lacksDirectory;
+  }
+
   async take(event: SourceEvent): Promise<void> {
-    this.#worker.postMessage(event);
+    this.#worker.postMessage(toMessage(event));
     this.#waiting++;
     await this.#waitUntil(MOST_WAITING);
   }

@@ -1,7 +1,7 @@
 import { on } from 'node:events';
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
-import type { SourceEvent } from '../../source/connector.js';
 import { forOtherThread } from '../../support/thread-errors.js';
+import { fromMessage, type StagingMessage } from './staging-message.js';
 import type { StagingOrder } from './staging-thread.js';
 import { Staging } from './staging.js';
 
@@ -9,8 +9,8 @@ const { path, settings } = workerData as StagingOrder;
 const port = parentPort as MessagePort;
 try {
   const staging = new Staging(path, settings, 'join');
-  for await (const [event] of on(port, 'message')) {
-    staging.take(event as SourceEvent);
+  for await (const [message] of on(port, 'message')) {
+    staging.take(fromMessage(message as StagingMessage));
     port.postMessage('staged');
   }
 } catch (error) {

@@ -22,6 +22,8 @@ export class Staging extends Database {
     for (const kind of SOURCE_KINDS) this.#readers.set(kind, recordReader(kind, meansEmpty));
     // Rows are only appended, so a large cache would be wasted.
     this.exec('PRAGMA cache_size = -2048');
+    // What a restart takes back must not linger in the file, where `forget` would not find it.
+    this.exec('PRAGMA secure_delete = ON');
     if (mode === 'create') this.#createTables();
     this.#trouble = this.db.prepare('INSERT INTO troubles VALUES (?, ?, ?, ?)');
     for (const notice of settings.directory?.notices ?? []) this.note('users', '', 'file-notice', notice);
