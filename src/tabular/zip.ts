@@ -1,4 +1,5 @@
-import { crc32 } from 'node:zlib';
+import { pipeline, type Readable } from 'node:stream';
+import { crc32, createInflateRaw } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { codeOf, messageOf } from '../support/errors.js';
 import { formatNumber } from '../support/text.js';
@@ -8,6 +9,9 @@ const MOST_ENTRIES = 1000;
 const MOST_UNPACKED_GB = 4;
 /** Rosters shrink some tenfold. Far more than that, in a file of any size, is filler that would take hours to read. */
 const MOST_SHRINKING = { times: 200, from: 10e6 };
+const CHUNK_BYTES = 256 * 1024;
+const STORED = 0;
+const DEFLATED = 8;
 const ZIP_AGAIN = 'Export it again. Have the export written under another ending, and renamed to .zip when complete.';
 
 export interface OpenZip {
@@ -33,24 +37,35 @@ function tooLarge(file: string, what: string): FileError {
   return new FileError('zip-too-large', { file }, `the zip ${what}.`, 'Put only the roster files in the zip.');
 }
 
+/** yauzl's own unpacking goes in steps of 16 KB, and takes twice as long. */
+async function unpack(zip: ZipFile, entry: Entry): Promise<Readable> {
+  const packed = await zip.openReadStreamPromise(entry, { decodeFileData: false });
+  if (entry.compressionMethod === STORED) return packed;
+  // Nothing has been read yet, so this takes nothing. It makes the stream read that much at a time.
+  packed.read(CHUNK_BYTES);
+  // A failure reaches whoever reads the result.
+  return pipeline(packed, createInflateRaw({ chunkSize: CHUNK_BYTES }), () => undefined);
+}
+
 function entryFile(zip: ZipFile, entry: Entry, path: string): InputFile {
   const name = entry.fileName;
   async function* bytes(): AsyncGenerator<Buffer> {
-    if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod)) {
+    if (entry.isEncrypted() || ![STORED, DEFLATED].includes(entry.compressionMethod)) {
       const reason = entry.isEncrypted() ? 'has a password' : 'is compressed by a method other than Deflate';
       const fix = 'Zip the files again, without a password and with the usual Deflate method.';
       throw new FileError('zip-unsupported', { file: name }, `this entry of ${path} ${reason}.`, fix);
     }
     try {
-      const stream = await new Promise<AsyncIterable<Buffer>>((resolve, reject) =>
-        zip.openReadStream(entry, (error, opened) => (error ? reject(error) : resolve(opened))),
-      );
-      // yauzl checks an entry's size, but not its checksum.
+      let size = 0;
       let checksum = 0;
-      for await (const chunk of stream) {
+      for await (const chunk of (await unpack(zip, entry)) as AsyncIterable<Buffer>) {
+        size += chunk.length;
+        // The limits were judged by the sizes that the zip gives, so nothing beyond them is unpacked.
+        if (size > entry.uncompressedSize) throw new Error('an entry is longer than it says');
         checksum = crc32(chunk, checksum);
         yield chunk;
       }
+      if (size < entry.uncompressedSize) throw new Error('an entry is shorter than it says');
       if (checksum !== entry.crc32) throw new Error('wrong checksum');
     } catch (error) {
       throw explain(error, name);
