@@ -1,4 +1,4 @@
-import { startPacking } from '../formats/pack-thread.js';
+import { startPacking } from './packer.js';
 import type { Comparison } from '../guard/compare.js';
 import { verifyZip } from '../guard/verify-zip.js';
 import { verifyRoster } from '../guard/verify.js';

@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { WORTH_A_THREAD_BYTES } from '../../src/formats/pack-thread.js';
+import { WORTH_A_THREAD_BYTES } from '../../src/night/packer.js';
 import { formatOf } from '../../src/formats/format.js';
 import { packUpload } from '../../src/formats/pack.js';
 import { Database } from '../../src/roster/database.js';

@@ -2,9 +2,9 @@ import { workerData } from 'node:worker_threads';
 import { Database } from '../roster/database.js';
 import { collectGarbage } from '../support/memory.js';
 import { forOtherThread } from '../support/thread-errors.js';
-import { formatOf } from './format.js';
-import type { PackOrder } from './pack-thread.js';
-import { packUpload } from './pack.js';
+import { formatOf } from '../formats/format.js';
+import type { PackOrder } from './packer.js';
+import { packUpload } from '../formats/pack.js';
 
 /** Left to itself, V8 lets some 40 MB of written buffers pile up. This thread's heap is small, so collecting is quick. */
 const COLLECT_EVERY_MS = 250;

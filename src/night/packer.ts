@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Database } from '../roster/database.js';
 import { collectGarbage } from '../support/memory.js';
-import type { Format, FormatSettings } from './format.js';
+import type { Format, FormatSettings } from '../formats/format.js';
 
 /** Below this, starting a thread takes longer than the packing. */
 export const WORTH_A_THREAD_BYTES = 20e6;
@@ -39,7 +39,7 @@ export function startPacking(roster: Database, format: Format, zipPath: string):
   const [bytes = 0] = roster.column<number>('SELECT page_count * page_size FROM pragma_page_count, pragma_page_size');
   if (bytes >= WORTH_A_THREAD_BYTES) return onSecondCore(order);
   return {
-    finish: async () => (await import('./pack.js')).packUpload(roster, format, zipPath),
+    finish: async () => (await import('../formats/pack.js')).packUpload(roster, format, zipPath),
     stop: async () => undefined,
   };
 }
