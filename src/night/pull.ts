@@ -19,8 +19,8 @@ import { OriginWriter } from './pull-origin.js';
 
 /** A pull of more records than this is worth a second thread, and leaves enough garbage to be worth collecting. */
 const MANY_RECORDS = 20_000;
-/** From here on, the ids that a source remembers take so much memory that it is worth time to save some. */
-const VERY_MANY_RECORDS = 1_000_000;
+/** From here on, the ids that a source remembers take so much memory that it is worth some time to save the rest. */
+const VERY_MANY_RECORDS = 500_000;
 /** So many are held in memory. Any beyond them only cost the SIS a second reading of a list. */
 const MOST_BROKEN_LINKS = 100_000;
 
@@ -75,8 +75,9 @@ export async function stage(
     const follower = follow?.(staging);
     let records = 0;
     for await (const event of untilAborted(events, job.signal)) {
-      if (records > MANY_RECORDS) thread ??= new StagingThread(staging.path, settings);
-      if (thread?.canTake(event)) await thread.take(event);
+      // The thread is started early, so that it has loaded its code when its turn comes.
+      if (records > MANY_RECORDS / 4) thread ??= new StagingThread(staging.path, settings);
+      if (records > MANY_RECORDS && thread?.canTake(event)) await thread.take(event);
       else {
         // Only one thread writes to the file at a time.
         await thread?.finish();

@@ -8,8 +8,10 @@ import { Staging } from './staging.js';
 const { path, settings } = workerData as StagingOrder;
 const port = parentPort as MessagePort;
 try {
-  const staging = new Staging(path, settings, 'join');
+  let staging: Staging | undefined;
   for await (const [message] of on(port, 'message')) {
+    // Until the first message, the file is the other thread's to write.
+    staging ??= new Staging(path, settings, 'join');
     staging.take(fromMessage(message as StagingMessage));
     port.postMessage('staged');
   }
