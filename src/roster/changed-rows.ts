@@ -1,6 +1,6 @@
 import type { Database, TempTable } from './database.js';
 import { FIELDS, type Field, type Kind } from './kinds.js';
-import { columns, sql } from './sql.js';
+import { columns, sql, type Schema, type Sql } from './sql.js';
 
 /** The row that each kind of write leaves changed. */
 const WRITES = { INSERT: ['new'], UPDATE: ['old', 'new'], DELETE: ['old'] };
@@ -34,9 +34,11 @@ export class ChangedRows {
     const { roster } = this;
     const fields: readonly Field[] = FIELDS[kind];
     const ids = roster.tempTable(['id'], 1);
-    roster.run(sql`INSERT INTO ${ids} SELECT n.id FROM main.${kind} n LEFT JOIN base.${kind} b USING (id)
-      WHERE (n.sent, ${columns(fields, 'n')}) IS NOT (b.sent, ${columns(fields, 'b')})`);
-    // With ORDER BY, SQLite walks both tables side by side, and searches neither.
+    const rowsOf = (schema: Schema): Sql => sql`SELECT ${columns(fields)}, sent FROM ${schema}.${kind}`;
+    // With ORDER BY, SQLite walks both tables side by side, and searches neither. `LIMIT -1` stops it from dropping that.
+    roster.run(
+      sql`INSERT INTO ${ids} SELECT id FROM (${rowsOf('main')} EXCEPT ${rowsOf('base')} ORDER BY id LIMIT -1)`,
+    );
     roster.run(sql`INSERT INTO ${ids} SELECT id FROM base.${kind} EXCEPT SELECT id FROM main.${kind} ORDER BY id`);
     for (const [write, rows] of Object.entries(WRITES)) {
       // A trigger takes on the conflict rule of the statement that fires it, unless it has an ON CONFLICT of its own.

@@ -52,12 +52,13 @@ function groupsOfTwins(roster: Roster): Set<Twin[]> {
   const groupOf = new Map<string, Twin[]>();
   const mayStayPlain = sql`${isLive('classes', 'main', 'c')}
     AND NOT EXISTS (SELECT 1 FROM base.classes b WHERE b.id = c.id AND b.sent AND b.plainTitle = c.plainTitle AND b.title <> b.plainTitle)`;
-  const sets = roster.each<{ json: string }>(sql`
-    SELECT json_group_array(json_object('id', c.id, 'periods', c.periods, 'code', c.code, 'term', ${TERM}, 'isLive', ${isLive('classes', 'main', 'c')}, 'mayStayPlain', ${mayStayPlain})) AS json
+  const select = roster.prepare<Twin>(sql`SELECT c.id, c.periods, c.code, ${TERM} AS term,
+    ${isLive('classes', 'main', 'c')} AS isLive, ${mayStayPlain} AS mayStayPlain FROM main.classes c WHERE c.id = ?`);
+  const sets = roster.column(sql`SELECT json_group_array(c.id)
     FROM main.enrollments e INDEXED BY teachersByClass JOIN main.classes c ON c.id = e.classId
     WHERE e.role = 'teacher' AND e.sent GROUP BY e.userId, fold(c.plainTitle) HAVING min(c.id) <> max(c.id)`);
-  for (const { json } of sets) {
-    const twins = (JSON.parse(json) as Twin[]).flatMap((twin) => groupOf.get(twin.id) ?? [twin]);
+  for (const ids of sets) {
+    const twins = (JSON.parse(ids) as string[]).flatMap((id) => groupOf.get(id) ?? select.all(id));
     const group = [...new Map(twins.map((twin) => [twin.id, twin])).values()];
     for (const { id } of group) groupOf.set(id, group);
   }
