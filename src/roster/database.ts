@@ -5,6 +5,9 @@ import { ConnectorError } from '../support/errors.js';
 /** The layout of everything in a state folder. A change needs a new number and a tested migration. */
 export const STATE_FORMAT = 2;
 
+/** Two threads that share a working file each wait for the other's statement, however slow the disk. */
+const WAIT_FOR_THREAD_MS = 3_600_000;
+
 export type Params = Record<string, string | number | null>;
 export type Statement<Row = unknown> = Sqlite.Statement<unknown[], Row>;
 export type Connection = Sqlite.Database;
@@ -51,17 +54,20 @@ export class Database {
   /**
    * `create` makes a working file: fast and not crash-safe, since nothing relies on it until it is closed and synced.
    * `join` opens one that another thread has created, and is still writing to.
+   * `follow` is `join` for reading alone.
    * `copy` works on a copy in memory, and leaves the file as it is.
    */
   constructor(
     readonly path: string,
-    mode: 'create' | 'join' | 'read' | 'update' | 'copy',
+    mode: 'create' | 'join' | 'follow' | 'read' | 'update' | 'copy',
   ) {
     if (mode === 'create' && path !== '') closeSync(openSync(path, 'w', 0o600));
-    this.db =
-      mode === 'copy'
-        ? copyInMemory(path)
-        : new Sqlite(path, { readonly: mode === 'read', fileMustExist: mode !== 'create' });
+    const options = {
+      readonly: mode === 'read' || mode === 'follow',
+      fileMustExist: mode !== 'create',
+      ...(['create', 'join', 'follow'].includes(mode) && { timeout: WAIT_FOR_THREAD_MS }),
+    };
+    this.db = mode === 'copy' ? copyInMemory(path) : new Sqlite(path, options);
     // SQLite's own lower() knows only ASCII.
     this.db.function('fold', { deterministic: true }, (text) => String(text).toLowerCase());
     try {
@@ -179,12 +185,15 @@ export class Database {
     return this.db.transaction(work)();
   }
 
-  /** Each sort in a statement may take twice the cache's size, so a query with several is best run with a small cache. */
-  withSmallCache(work: () => void): void {
+  /**
+   * For large sorts. SQLite sorts in pieces of the cache's size: small ones are sorted on a second core while the next is
+   * read, and each sort in a statement takes the memory of two.
+   */
+  withSmallCache<T>(work: () => T): T {
     const usual = this.db.pragma('cache_size', { simple: true }) as number;
     this.db.pragma('cache_size = -4096');
     try {
-      work();
+      return work();
     } finally {
       this.db.pragma(`cache_size = ${usual}`);
     }

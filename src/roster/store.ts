@@ -4,7 +4,7 @@ import type { CorrectionResult } from './corrections.js';
 import { Database, type Params, type Statement, type TempTable } from './database.js';
 import type { Cause, Outcome } from './fates.js';
 import type { FindingCode } from './findings.js';
-import { FIELDS, type Field, type Kind } from './kinds.js';
+import { FIELDS, KINDS, type Field, type Kind } from './kinds.js';
 import { column, columns, join, remembering, sql, type Schema, type Sql } from './sql.js';
 import { indexNames, rosterIndexes, rosterTables } from './tables.js';
 
@@ -54,12 +54,17 @@ export class Roster extends Database {
   /** Makes a roster the `base`, in place of any other. Without a path, that is an empty one. */
   useBaseline(path: string | undefined): void {
     if (this.#baseline && this.#baseline.path === path) return;
-    this.changed.forget();
-    if (this.#baseline) this.detach('base');
-    this.#baseline = { path };
+    this.dropBaseline();
     this.attach('base', path ?? ':memory:');
+    this.#baseline = { path };
     if (path === undefined)
       this.exec(rosterTables('base') + rosterIndexes('base', 'users') + rosterIndexes('base', 'enrollments'));
+  }
+
+  dropBaseline(): void {
+    this.changed.forget();
+    if (this.#baseline) this.detach('base');
+    this.#baseline = undefined;
   }
 
   facts(schema: Schema = 'main'): RosterFacts | undefined {
@@ -74,7 +79,16 @@ export class Roster extends Database {
 
   /** Built after loading, when it costs one sort. */
   index(kind: Kind): void {
-    this.exec(rosterIndexes('main', kind));
+    this.withSmallCache(() => this.exec(rosterIndexes('main', kind)));
+  }
+
+  /** From now on, a write to a record is an error. Findings, and what the ledger remembers, can still be added. */
+  freezeRecords(): void {
+    const refuse = `SELECT RAISE(ABORT, 'a record was written after packing had begun')`;
+    for (const kind of KINDS) {
+      for (const write of ['INSERT', 'UPDATE', 'DELETE'])
+        this.exec(`CREATE TEMP TRIGGER ${kind}_no_${write} BEFORE ${write} ON main.${kind} BEGIN ${refuse}; END`);
+    }
   }
 
   /** Whether some rows are so many of a kind that going through all of it, in order, beats looking each one up. */

@@ -91,7 +91,9 @@ function settleRepeats(roster: Roster, { kind, rows }: Troubles, pulled: Sql): v
 /** Sorts one kind of the attached `pull` into the roster, still under the SIS's own ids. */
 export function loadKind(roster: Roster, kind: SourceKind, sentIds: SentIds): Troubles {
   const pulled = pulledRecords(kind, sentIds);
-  const loaded = roster.run(sql`INSERT OR IGNORE ${insertRecords(kind, pulled)} ORDER BY id`);
+  const loaded = roster.withSmallCache(() =>
+    roster.run(sql`INSERT OR IGNORE ${insertRecords(kind, pulled)} ORDER BY id`),
+  );
   const rows = roster.collect<'id' | 'code' | 'detail'>(
     sql`SELECT id, code, detail FROM pull.troubles WHERE kind = '${kind}'`,
   );
