@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { isProvisional, type Calendar } from '../guard/decide.js';
+import type { Roster } from '../roster/store.js';
 import { advice, type Advice } from '../support/advice.js';
 import { checksum, hashFile, syncToDisk } from './disk.js';
 import { damaged } from './integrity.js';
@@ -88,7 +89,13 @@ export function withdrawIntent(state: State, before: RunSummary): void {
  * Moves the baseline, and records the run and the history that it makes on some day, in one step. A provisional baseline
  * stands beside the last real one, and makes no history.
  */
-export function moveBaseline(state: State, run: RunSummary, provisional: boolean, day = run.today): void {
+export function moveBaseline(
+  state: State,
+  run: RunSummary,
+  provisional: boolean,
+  day = run.today,
+  open?: Roster,
+): void {
   const move = (): void => {
     // An upload of unknown fate may have been a real one, so only a real delivery settles it.
     state.run(`DELETE FROM baselines WHERE run = :id OR ${provisional ? `status = 'provisional'` : 'true'}`, {
@@ -105,5 +112,5 @@ export function moveBaseline(state: State, run: RunSummary, provisional: boolean
     state.save(run);
   };
   if (provisional) state.transaction(move);
-  else withHistory(state, run, day, move);
+  else withHistory(state, run, day, open, move);
 }

@@ -51,6 +51,13 @@ function leaverColumns(kind: HistoryKind, schema: Schema, r: Alias): Sql {
     coalesce((SELECT cause FROM main.fates f WHERE f.kind = '${kind}' AND f.id = ${r}.id), 'vanished') AS cause`;
 }
 
+/** The few records of millions that are worth a closer look: their rows differ, or only one side has them retired. */
+function touchedIds(roster: Roster, kind: Kind): Sql {
+  const retired = (schema: Schema): Sql => sql`SELECT id FROM ${idsWithFate(kind, 'retired', undefined, schema)}`;
+  return sql`SELECT id FROM ${roster.changed.of(kind)} UNION SELECT * FROM (${retired('main')} EXCEPT ${retired('base')})
+    UNION SELECT * FROM (${retired('base')} EXCEPT ${retired('main')})`;
+}
+
 function changedRecords(roster: Roster, kind: HistoryKind): TempTable<'id'> {
   const differs = ([, stored]: Told): Sql => sql`${stored('n')} <> ${stored('o')}`;
   const pairs = TOLD[kind].map((told) => {
@@ -59,37 +66,24 @@ function changedRecords(roster: Roster, kind: HistoryKind): TempTable<'id'> {
   });
   const was = sql`CASE WHEN o.id IS NULL THEN 'absent' WHEN ${isRetired('base', kind, 'o')} THEN 'retired' ELSE 'live' END`;
   const now = sql`iif(${isRetired('main', kind, 'n')}, 'retired', 'live')`;
+  const touched = roster.collect(touchedIds(roster, kind));
   return roster.collect(sql`
     SELECT ${leaverColumns(kind, 'main', 'n')}, ${was} AS was, ${now} AS now,
       ${kind === 'users'} AND EXISTS (SELECT 1 FROM base.marks m WHERE m.id = n.id) AS isRevived,
       json_patch('{}', json_object(${join(pairs)})) AS changed
     FROM main.${kind} n LEFT JOIN base.${kind} o ON o.id = n.id AND o.sent
-    WHERE n.sent AND (${was} <> ${now} OR ${join(TOLD[kind].map(differs), ' OR ')})
+    WHERE n.id IN ${touched} AND n.sent AND (${was} <> ${now} OR ${join(TOLD[kind].map(differs), ' OR ')})
     UNION ALL
     SELECT ${leaverColumns(kind, 'base', 'o')}, ${was}, 'absent', false, '{}' FROM base.${kind} o
-    WHERE o.sent AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = o.id AND n.sent)`);
-}
-
-/** The few of millions that are worth a closer look. It reads the enrollments once, and again only if some have gone. */
-function touchedEnrollments(roster: Roster, days: { before: Day; day: Day }): TempTable<'id'> {
-  const touched = roster.collect<'id' | 'isNew'>(
-    sql`SELECT n.id, o.id IS NULL AS isNew FROM main.enrollments n LEFT JOIN base.enrollments o USING (id)
-      WHERE (n.sent, n.endDate, n.userId, n.classId) IS NOT (o.sent, o.endDate, o.userId, o.classId)
-        OR n.endDate > :before AND n.endDate <= :day`,
-    days,
-  );
-  const inBoth = roster.count('main.enrollments') - roster.count(sql`${touched} WHERE isNew`);
-  if (inBoth < roster.count('base.enrollments'))
-    roster.run(sql`INSERT INTO ${touched} SELECT id, false FROM base.enrollments o
-      WHERE NOT EXISTS (SELECT 1 FROM main.enrollments n WHERE n.id = o.id)`);
-  const retired = (schema: Schema): Sql =>
-    sql`SELECT id FROM ${idsWithFate('enrollments', 'retired', undefined, schema)}`;
-  return roster.collect(sql`SELECT id FROM ${touched} UNION SELECT * FROM (${retired('main')} EXCEPT ${retired('base')})
-    UNION SELECT * FROM (${retired('base')} EXCEPT ${retired('main')})`);
+    WHERE o.id IN ${touched} AND o.sent AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = o.id AND n.sent)`);
 }
 
 function movesOf(roster: Roster, days: { before: Day; day: Day }): Differences['moves'] {
-  const touched = touchedEnrollments(roster, days);
+  const touched = roster.collect(
+    sql`${touchedIds(roster, 'enrollments')}
+    UNION SELECT id FROM main.enrollments WHERE endDate > :before AND endDate <= :day`,
+    days,
+  );
   const running = (schema: Schema, r: Alias, day: Sql): Sql =>
     sql`${r}.id = t.id AND ${r}.sent AND (${r}.endDate = '' OR ${r}.endDate > ${day}) AND NOT EXISTS
       (SELECT 1 FROM ${schema}.fates f WHERE f.kind = 'enrollments' AND f.id = t.id AND ${hasFate('retired', undefined, 'f')})`;

@@ -71,7 +71,7 @@ function writeMoves(state: State, roster: Roster, differences: Differences, deli
 /** Undefined if the earlier roster is damaged, which `adopt` is there to mend. */
 function compareWith(roster: Roster, earlier: Roster): Differences | undefined {
   try {
-    roster.attach('base', earlier.path);
+    roster.useBaseline(earlier.path);
     return differencesOf(roster);
   } catch (error) {
     if (/^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error))) return undefined;
@@ -82,8 +82,9 @@ function compareWith(roster: Roster, earlier: Roster): Differences | undefined {
 /**
  * Runs `move` in one transaction with the history that a real delivery makes. The rosters are compared before that
  * begins, so readers hardly wait. A first upload writes one row: whoever has no event of joining came with it.
+ * `open` is the run's roster, if the caller has just built it. That already knows which of its rows have changed.
  */
-export function withHistory(state: State, run: RunSummary, day: Day, move: () => void): void {
+export function withHistory(state: State, run: RunSummary, day: Day, open: Roster | undefined, move: () => void): void {
   const last = lastRealDelivery(state);
   const commit = (write: () => void): void =>
     state.transaction(() => {
@@ -95,15 +96,18 @@ export function withHistory(state: State, run: RunSummary, day: Day, move: () =>
     });
   const start = (): void => void addDelivery(state, run, day, last || run.outcome === 'adopted' ? 'found' : 'first');
   if (!last || !isReadable(state.fileOf(last.id, 'roster'))) return commit(start);
-  readRoster(state, run.id, (roster) =>
+  const record = (roster: Roster): void =>
     readRoster(state, last.id, (earlier) => {
       const differences = compareWith(roster, earlier);
-      if (!differences) return commit(start);
       commit(() => {
+        if (!differences) return start();
         const delivery = addDelivery(state, run, day, '');
         writeRecords(state, roster, differences, delivery);
         writeMoves(state, roster, differences, delivery);
       });
-    }),
-  );
+      // The earlier roster may be a copy that is about to be removed, which Windows refuses while it is open.
+      roster.dropBaseline();
+    });
+  if (open) record(open);
+  else readRoster(state, run.id, record);
 }
