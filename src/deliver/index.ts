@@ -19,7 +19,7 @@ export async function deliver(
   return { ...receipt, atomic: false, notes: [...receipt.notes, note] };
 }
 
-/** Loads what `deliver` will need, while the run is waiting for the SIS anyway. A failure is left for `deliver` to meet. */
+/** Loads what `deliver` will need, while the run is waiting for its zip anyway. A failure is left for `deliver` to meet. */
 export async function warmUp({ type }: DestinationConfig): Promise<void> {
   if (type === 'sftp') await import('./sftp.js').catch(() => undefined);
 }

@@ -45,7 +45,8 @@ export async function packUpload(roster: Database, format: Format, path: string)
   const sheets = format.sheets.filter((sheet) => format.sendsEmptyFiles || roster.any(records(sheet)));
   const manifest = format.manifest?.(sheets.map(({ table }) => table.file));
   // Random ids compress best when short matches are ignored; higher levels then gain next to nothing.
-  const zip = new ZipArchive({ zlib: { level: 4, strategy: constants.Z_FILTERED, chunkSize: 1024 * 1024 } });
+  const zlib = { level: 4, strategy: constants.Z_FILTERED, memLevel: 9, chunkSize: 1024 * 1024 };
+  const zip = new ZipArchive({ zlib });
   const written = pipeline(zip, createWriteStream(path, { mode: 0o600 }));
   const streams = sheets.map((sheet) =>
     Readable.from(contents(roster, sheet), { objectMode: false, highWaterMark: 1024 * 1024 }),

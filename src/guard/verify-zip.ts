@@ -5,6 +5,8 @@ import { count } from '../support/text.js';
 import { verifyFailed } from './verify.js';
 
 const LINE_FEED = 0x0a;
+/** So much of each file is kept, to check the shape of its rows. */
+const FIRST_BYTES = 16 * 1024;
 const COMMON = 'sourcedId,status,dateLastModified';
 const ADDRESS = 'address_1,address_2,city,state,zip,phone';
 const MANIFEST = 'manifest.csv';
@@ -42,25 +44,27 @@ export interface MeantFile {
   total: number;
 }
 
-interface Skimmed {
+/** What is kept of one file of a zip that has been read back. */
+export interface Skimmed {
   name: string;
   rows: number;
   /** The file's first whole lines, the header among them. */
   lines: string[];
 }
 
-/** Counts line ends and parses nothing, since no value may hold a line break. Unpacking runs off the main thread. */
+/** Counts line ends and parses nothing, since no value may hold a line break. */
 async function skim(file: InputFile): Promise<Skimmed> {
-  let start = '';
+  let start = Buffer.alloc(0);
   let lineEnds = 0;
   for await (const chunk of file.bytes()) {
-    if (start.length < 4096) start += chunk.toString();
+    if (start.length < FIRST_BYTES) start = Buffer.concat([start, chunk.subarray(0, FIRST_BYTES - start.length)]);
     for (let at = chunk.indexOf(LINE_FEED); at >= 0; at = chunk.indexOf(LINE_FEED, at + 1)) lineEnds++;
   }
-  return { name: file.name, rows: lineEnds - 1, lines: start.split('\r\n').slice(0, -1) };
+  return { name: file.name, rows: lineEnds - 1, lines: start.toString().split('\r\n').slice(0, -1) };
 }
 
-async function skimZip(path: string): Promise<Skimmed[]> {
+/** Reads a finished zip back, to its end. */
+export async function skimZip(path: string): Promise<Skimmed[]> {
   try {
     const zip = await openZip(path);
     return await Promise.all(zip.files.map(skim)).finally(() => zip.close());
@@ -85,9 +89,8 @@ function verifyManifest(files: Skimmed[]): void {
   if (bulk.sort().join() !== names.sort().join()) throw verifyFailed(`is not described by ${MANIFEST}`);
 }
 
-/** Reads the finished zip back, and throws unless its files, columns and numbers of rows are those that were meant. */
-export async function verifyZip(path: string, meant: readonly MeantFile[]): Promise<void> {
-  const files = await skimZip(path);
+/** Throws unless a zip's files, columns and numbers of rows are those that were meant. */
+export function verifyZip(files: Skimmed[], meant: readonly MeantFile[]): void {
   const unseen = new Map(meant.map(({ file, total }) => [file, total]));
   for (const file of files) {
     const { name, rows } = file;

@@ -144,8 +144,15 @@ function derive(roster: Roster, settings: BuildSettings, year: number): ProductC
   return undefined;
 }
 
+/** Told how far a build has come. */
+export interface BuildListener {
+  enter(stage: Stage): Promise<void>;
+  /** No record will change any more, so the zip can be begun while the build adds its warnings and memory. */
+  onRecordsFinal(roster: Roster): void;
+}
+
 /** Turns a pull into a roster at `path`. The steps stand in the order in which a record meets them. */
-export function build(path: string, inputs: BuildInputs, enter: (stage: Stage) => Promise<void>): Promise<Built> {
+export function build(path: string, inputs: BuildInputs, { enter, onRecordsFinal }: BuildListener): Promise<Built> {
   const { pull, decisions, settings, today, withhold } = inputs;
   const { scope, guard, format } = settings;
   return withNewRoster(path, inputs, async (roster) => {
@@ -184,6 +191,9 @@ export function build(path: string, inputs: BuildInputs, enter: (stage: Stage) =
 
     await enter('derive');
     const products = derive(roster, settings, year);
+    roster.freezeRecords();
+    onRecordsFinal(roster);
+
     addWarnings(roster, settings, year);
     rememberForLater(roster, absorbed, rules);
     restoreOwnMarks(roster, ownMarks);

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import type { Day } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
-import { warmUp } from '../deliver/index.js';
 import { decide, maySendRest, type Consent } from '../guard/decide.js';
 import { correctingOf, dropOtherTraces, saveTraces } from '../state/corrections.js';
 import { answersOf, deletionsOf, hasRestoredBaseline } from '../state/decisions.js';
@@ -14,7 +13,7 @@ import { tracedSubjects } from '../steps/correct/correct.js';
 import type { Pull } from '../steps/load/load.js';
 import { renameWhenFreeSync } from '../support/rename.js';
 import { revealSecrets } from '../support/secret.js';
-import { build, readBuildSettings, type BuildInputs, type BuildSettings, type Built } from './build.js';
+import { readBuildSettings, type BuildInputs, type BuildSettings } from './build.js';
 import { NothingToSend } from './empty.js';
 import { runJob, type Surroundings, type Job } from './job.js';
 import { circumstancesOf, isAllWithheld, judgeRoster, rehearsedRoster, type Guarding } from './judge.js';
@@ -22,7 +21,7 @@ import { readLastPull } from './last-pull.js';
 import { readSource } from './pull.js';
 import { readRehearsal } from './rehearsal.js';
 import { carryOut } from './send.js';
-import { prepareUpload } from './upload.js';
+import { buildUpload, closeUpload, prepareUpload, type Upload } from './upload.js';
 
 export interface NightOptions extends Surroundings {
   dry?: boolean;
@@ -75,16 +74,21 @@ export async function planNight(
 }
 
 /** Builds the roster again, with the suspect losses of its first build withheld. */
-function buildWithholding(job: Job, draft: Built, inputs: BuildInputs, rehearsed: string | undefined): Promise<Built> {
+async function buildWithholding(
+  job: Job,
+  draft: Upload,
+  inputs: BuildInputs,
+  rehearsed: string | undefined,
+): Promise<Upload> {
   const scratch = scratchOf(job.state, job.run.id)();
   const withhold = join(scratch, 'draft.db');
-  draft.roster.close();
+  await closeUpload(draft);
   renameWhenFreeSync(job.fileOf('roster'), withhold);
   const ledger =
     inputs.ledger && rehearsed
       ? addRehearsed(inputs.ledger, rehearsed, withhold, join(scratch, 'rehearsed.db'))
       : inputs.ledger;
-  return build(job.fileOf('roster'), { ...inputs, ledger, withhold }, job.enter);
+  return buildUpload(job, { ...inputs, ledger, withhold });
 }
 
 /** A night's flow after the pull, whichever command began it. */
@@ -92,7 +96,7 @@ async function guardAndSend(job: Job, pull: Pull, plan: Plan): Promise<RunSummar
   const { guarding } = plan;
   const inputs = { ...plan.inputs, pull };
   const calendar = job.calendar();
-  let built = await build(job.fileOf('roster'), inputs, job.enter);
+  let built = await buildUpload(job, inputs);
   try {
     saveTraces(job.state, built.traces ?? {});
     const circumstances = circumstancesOf(built, guarding, pull);
@@ -102,15 +106,14 @@ async function guardAndSend(job: Job, pull: Pull, plan: Plan): Promise<RunSummar
     if (withholds) built = await buildWithholding(job, built, inputs, rehearsed);
     const isWithheld = withholds && (rehearsed !== undefined || isAllWithheld(job, built, guarding));
     const { run, comparisons } = await prepareUpload(job, built, guarding);
-    built.roster.close();
     await job.enter('decide');
     const decision = decide(calendar, { ...circumstances, comparisons, suspects, isWithheld });
     // Only a night that sends may forget whom a removed opt-out followed. A preview or a hold may be of a mistaken edit.
     if (!run.dry && decision.action.startsWith('send'))
       dropOtherTraces(job.state, tracedSubjects(inputs.decisions, inputs.settings.scope));
-    return await carryOut(job, run, decision);
+    return await carryOut(job, run, decision, built.roster);
   } finally {
-    built.roster.close();
+    await closeUpload(built);
   }
 }
 
@@ -137,11 +140,7 @@ async function night(job: Job, { firstUpload, lastPull }: NightOptions): Promise
     plan.guarding.notes.unshift(...notes);
     return finishNight(job, pull, plan);
   }
-  const [pull] = await Promise.all([
-    readSource(job, plan.inputs.ledger),
-    job.run.dry || warmUp(job.config.destination),
-  ]);
-  return finishNight(job, pull, plan);
+  return finishNight(job, await readSource(job, plan.inputs.ledger), plan);
 }
 
 /** One night's job. It rejects only if the state folder can't be used; any other failure is the run's outcome. */

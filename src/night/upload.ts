@@ -1,53 +1,73 @@
-import { startPacking } from './packer.js';
+import { warmUp } from '../deliver/index.js';
 import type { Comparison } from '../guard/compare.js';
 import { verifyZip } from '../guard/verify-zip.js';
 import { verifyRoster } from '../guard/verify.js';
 import type { RosterFacts } from '../roster/store.js';
 import { sealRoster } from '../state/baselines.js';
-import { hashFile } from '../state/disk.js';
+import type { FileHash } from '../state/disk.js';
 import type { RunSummary } from '../state/summary.js';
-import type { Built } from './build.js';
+import { build, type BuildInputs, type Built } from './build.js';
 import { assertEveryFileHasRows } from './empty.js';
 import type { Job } from './job.js';
 import { compareWithEach, type Guarding } from './judge.js';
+import { packerFor, type Packer } from './packer.js';
 import { summarise } from './summarise.js';
 
-/** Records what a run is about to send. The roster is sealed while the zip is still being `written`. */
+/** A finished roster whose zip may already be under way. */
+export interface Upload extends Built {
+  packer: Packer;
+}
+
+/** Builds a run's roster, and begins its zip as soon as the records are final. The caller must call `closeUpload`. */
+export async function buildUpload(job: Job, inputs: BuildInputs): Promise<Upload> {
+  const packer = packerFor(inputs.pull.path, inputs.settings.format, job.fileOf('upload'));
+  try {
+    const built = await build(job.fileOf('roster'), inputs, { enter: job.enter, onRecordsFinal: packer.begin });
+    return { ...built, packer };
+  } catch (error) {
+    await packer.stop();
+    throw error;
+  }
+}
+
+export async function closeUpload({ packer, roster }: Upload): Promise<void> {
+  await packer.stop();
+  roster.close();
+}
+
+/** Records what a run is about to send. The roster is sealed while the zip's hash is still to come. */
 export async function seal(
   job: Job,
   run: RunSummary,
   { source, destination, format }: RosterFacts,
-  written = Promise.resolve(),
+  zipHash: Promise<FileHash>,
 ): Promise<RunSummary> {
-  const [zip] = await Promise.all([written.then(() => hashFile(job.fileOf('upload'))), sealRoster(job.state, run)]);
-  const sealed = { ...run, upload: { ...zip, format, source, destination } };
+  const [hash] = await Promise.all([zipHash, sealRoster(job.state, run)]);
+  const sealed = { ...run, upload: { ...hash, format, source, destination } };
   job.state.save(sealed);
   return sealed;
 }
 
-/** Compares, verifies and packs a finished roster. A large zip is written on a thread meanwhile. */
+/** Compares and verifies a finished roster, and then its zip. */
 export async function prepareUpload(
   job: Job,
-  built: Built,
+  upload: Upload,
   guarding: Guarding,
 ): Promise<{ run: RunSummary; comparisons: Comparison[] }> {
-  const { roster, format, facts } = built;
-  const zip = job.fileOf('upload');
-  const packer = startPacking(roster, format, zip);
-  try {
-    await job.enter('compare');
-    const comparisons = compareWithEach(built, guarding.baselines);
-    const run = summarise(job, built, comparisons.at(-1) as Comparison, guarding);
-    // If the run fails from here on, its findings may say why.
-    job.state.save(run);
-    assertEveryFileHasRows(roster, run.files);
-    await job.enter('verify');
-    verifyRoster(roster);
-    await job.enter('pack');
-    const written = packer.finish();
-    const [sealed] = await Promise.all([seal(job, run, facts, written), written.then(() => verifyZip(zip, run.files))]);
-    return { run: sealed, comparisons };
-  } finally {
-    await packer.stop();
-  }
+  const { roster, facts, packer } = upload;
+  await job.enter('compare');
+  const comparisons = compareWithEach(upload, guarding.baselines);
+  const run = summarise(job, upload, comparisons.at(-1) as Comparison, guarding);
+  // If the run fails from here on, its findings may say why.
+  job.state.save(run);
+  assertEveryFileHasRows(roster, run.files);
+  await job.enter('verify');
+  verifyRoster(roster);
+  await job.enter('pack');
+  const zipHash = packer.finish(roster).then(({ hash, files }) => {
+    verifyZip(files, run.files);
+    return hash;
+  });
+  const [sealed] = await Promise.all([seal(job, run, facts, zipHash), run.dry || warmUp(job.config.destination)]);
+  return { run: sealed, comparisons };
 }

@@ -12,6 +12,7 @@ import { summarise } from '../night/summarise.js';
 import { seal } from '../night/upload.js';
 import { sql } from '../roster/sql.js';
 import { moveBaseline, syncRun } from '../state/baselines.js';
+import { hashFile } from '../state/disk.js';
 import { changeState } from '../state/state.js';
 import type { RunSummary } from '../state/summary.js';
 import { advice } from '../support/advice.js';
@@ -65,7 +66,10 @@ export function adopt(config: Config, path: string, surroundings: Surroundings =
       const built = await readUpload(job, path, await readsLegacyFiles(config));
       const described = describe(job, built, path);
       await archiveCopy(path, job.fileOf('upload'));
-      const run: RunSummary = { ...(await seal(job, described, built.facts)), outcome: 'adopted' };
+      const run: RunSummary = {
+        ...(await seal(job, described, built.facts, hashFile(job.fileOf('upload')))),
+        outcome: 'adopted',
+      };
       syncRun(state, run.id);
       moveBaseline(state, run, false);
       return run;

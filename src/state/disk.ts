@@ -19,7 +19,12 @@ async function eachBlock(path: string, take: (block: Buffer) => void): Promise<n
   }
 }
 
-export async function hashFile(path: string): Promise<{ sha256: string; bytes: number }> {
+export interface FileHash {
+  sha256: string;
+  bytes: number;
+}
+
+export async function hashFile(path: string): Promise<FileHash> {
   const hash = createHash('sha256');
   const bytes = await eachBlock(path, (block) => hash.update(block));
   return { sha256: hash.digest('hex'), bytes };

@@ -185,7 +185,7 @@ test('a large roster, packed on a second thread, gives the same files as on the 
   const { id, delivery } = demo.runs[1];
   const zip = join(demo.zip, '..', delivery.name);
   const roster = new Database(join(dir, 'state', 'runs', id, 'roster.db'), 'read');
-  expect(statSync(roster.path).size).toBeGreaterThan(WORTH_A_THREAD_BYTES);
+  expect(statSync(join(roster.path, '..', 'pull.db')).size).toBeGreaterThan(WORTH_A_THREAD_BYTES);
   const oneroster = { emptyProductFiles: false, schoolYearType: 'schoolYear' } as const;
   await packUpload(roster, formatOf({ format: 'oneroster', oneroster }), join(dir, 'again.zip'));
   roster.close();

@@ -1,12 +1,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { verifyZip } from '../../src/guard/verify-zip.js';
+import { skimZip, verifyZip } from '../../src/guard/verify-zip.js';
 import { openZip } from '../../src/tabular/zip.js';
 import { edit, without, writeZip } from '../formats/exports.js';
 import { testDistrict } from '../helpers/district.js';
 
 const PRODUCTS = [{ id: '1', title: 'Practice', classes: { title: '*' }, courses: { title: '*' } }];
+
+const verify = async (path, meant) => verifyZip(await skimZip(path), meant);
 
 async function delivered(settings = {}) {
   const district = testDistrict({ settings });
@@ -22,7 +24,7 @@ test.each([{}, { format: 'legacy' }, { products: PRODUCTS }, { oneroster: { empt
   'a zip as it was packed passes, with %j',
   async (settings) => {
     const { path, meant } = await delivered(settings);
-    await expect(verifyZip(path, meant)).resolves.toBeUndefined();
+    await expect(verify(path, meant)).resolves.toBeUndefined();
   },
 );
 
@@ -42,7 +44,7 @@ test.each([
 ])('a spoiled zip fails: %s', async (message, spoil) => {
   const { files, meant } = await delivered();
   const refusal = { code: 'verify-failed', message: expect.stringMatching(message) };
-  await expect(verifyZip(await writeZip(spoil(files)), meant)).rejects.toMatchObject(refusal);
+  await expect(verify(await writeZip(spoil(files)), meant)).rejects.toMatchObject(refusal);
 });
 
 test.each([
@@ -51,5 +53,5 @@ test.each([
 ])('a zip that is %s fails', async (_, spoil) => {
   const { path, meant } = await delivered();
   writeFileSync(path, spoil(readFileSync(path)));
-  await expect(verifyZip(path, meant)).rejects.toMatchObject({ code: 'verify-failed' });
+  await expect(verify(path, meant)).rejects.toMatchObject({ code: 'verify-failed' });
 });
