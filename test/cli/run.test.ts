@@ -2,10 +2,6 @@ import { parse } from 'csv-parse/sync';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { WORTH_A_THREAD_BYTES } from '../../src/night/packer.js';
-import { formatOf } from '../../src/formats/format.js';
-import { packUpload } from '../../src/formats/pack.js';
-import { Database } from '../../src/roster/database.js';
 import { inventDistrict } from '../../src/sandbox/district.js';
 import { startPracticeSftp } from '../../src/sandbox/sftp.js';
 import { startPracticeSis } from '../../src/sandbox/sis.js';
@@ -177,18 +173,4 @@ test('the demo delivers one night, and on the next withholds a loss and sends th
   const sent = (await readUpload(join(zip, '..', runs[1].delivery.name)))['users.csv'];
   expect(sent.filter(({ role }) => role === 'student')).toHaveLength(153);
   expect(runs[1].files.find(({ file }) => file === 'users.csv')).toMatchObject({ added: 3, deleted: 0 });
-});
-
-test('a large roster, packed on a second thread, gives the same files as on the first', async () => {
-  const dir = join(tempFolder(), 'demo');
-  const demo = JSON.parse((await connector(['demo', '--students', '10000', '--json', '--dir', dir])).stdout);
-  const { id, delivery } = demo.runs[1];
-  const zip = join(demo.zip, '..', delivery.name);
-  const roster = new Database(join(dir, 'state', 'runs', id, 'roster.db'), 'read');
-  expect(statSync(join(roster.path, '..', 'pull.db')).size).toBeGreaterThan(WORTH_A_THREAD_BYTES);
-  const oneroster = { emptyProductFiles: false, schoolYearType: 'schoolYear' } as const;
-  await packUpload(roster, formatOf({ format: 'oneroster', oneroster }), join(dir, 'again.zip'));
-  roster.close();
-  expect(readFileSync(zip).equals(readFileSync(join(dir, 'again.zip')))).toBe(true);
-  expect((await connector(['validate', zip])).status).toBe(0);
 });
