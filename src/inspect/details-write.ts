@@ -4,7 +4,7 @@ import { ERROR_CODES } from '../roster/findings.js';
 import { KINDS, type Kind } from '../roster/kinds.js';
 import { homeSchool, literals, lookUp, sql, type Schema, type Sql } from '../roster/sql.js';
 import type { Roster } from '../roster/store.js';
-import { describedDetail, nameOf, numberOf } from './record-names.js';
+import { describedDetail, nameOf, namingOf, numberOf } from './record-names.js';
 import { SCHOOL_IDS, writeSchoolFindings } from './school-findings-write.js';
 import { writeSightings, type FindingHistory, type SeenFindings } from './sightings.js';
 
@@ -33,6 +33,13 @@ function schoolOf(kind: Kind, id: Sql): Sql {
   return kind === 'classes' || kind === 'enrollments' ? lookUp(kind, 'schoolId', id) : sql`''`;
 }
 
+function listChanges(roster: Roster, changes: Changes, kind: Kind): void {
+  const { name, number, joins } = namingOf(roster, kind, roster.count(sql`${changes} WHERE kind = '${kind}'`));
+  roster.run(sql`INSERT INTO report.changes
+    SELECT file, change, ${name}, c.id, kind, ${lookUp('orgs', 'name', sql`c.school`)}, cause, fields, lost, ${number}
+    FROM ${changes} c ${joins} WHERE kind = '${kind}' ORDER BY 1, 2, 3, 4`);
+}
+
 function listFindings(roster: Roster, seen: SeenFindings, isAccepted: boolean): void {
   const id = sql`f.id`;
   const outcome = sql`coalesce((SELECT outcome FROM main.fates d WHERE d.kind = f.kind AND d.id = f.id), iif(f.id = '', '', 'sent'))`;
@@ -56,12 +63,7 @@ export function writeDetails(roster: Roster, changes: Changes, path: string, his
   roster.exec(sql`PRAGMA report.journal_mode = OFF; PRAGMA report.synchronous = OFF`);
   // Rows are written in their order, so a cache would gain nothing.
   roster.exec(sql`PRAGMA report.cache_size = -2048`);
-  for (const kind of KINDS) {
-    roster.run(sql`INSERT INTO report.changes
-      SELECT file, change, ${nameOf(kind, sql`c.id`)}, id, kind, ${lookUp('orgs', 'name', sql`c.school`)}, cause, fields, lost,
-        ${numberOf(kind, sql`c.id`)}
-      FROM ${changes} c WHERE kind = '${kind}' ORDER BY 1, 2, 3, 4`);
-  }
+  for (const kind of KINDS) listChanges(roster, changes, kind);
   const seen = writeSightings(roster, history);
   roster.withSmallCache(() => {
     for (const isAccepted of [false, true]) listFindings(roster, seen, isAccepted);

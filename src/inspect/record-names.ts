@@ -2,22 +2,32 @@
 import type { FindingCode } from '../roster/findings.js';
 import type { Field, Kind } from '../roster/kinds.js';
 import { hasItem, items, join, literal, lookUp, sql, type Sql } from '../roster/sql.js';
+import type { Roster } from '../roster/store.js';
+
+const FULL_NAME = sql`trim(givenName || ' ' || familyName)`;
 
 function orId(name: Sql, id: Sql): Sql {
   return sql`coalesce(nullif(${name}, ''), ${id})`;
+}
+
+function enrollmentName(person: Sql, title: Sql): Sql {
+  return sql`${person} || ' in ' || ${title}`;
 }
 
 export function nameOf(kind: Kind, id: Sql): Sql {
   const via = (field: Field, target: Kind): Sql => nameOf(target, lookUp(kind, field, id));
   switch (kind) {
     case 'users':
-      return lookUp(kind, sql`trim(givenName || ' ' || familyName)`, id);
+      return lookUp(kind, FULL_NAME, id);
     case 'orgs':
       return lookUp(kind, 'name', id);
     case 'enrollments':
       return lookUp(
         kind,
-        sql`${orId(nameOf('users', sql`userId`), sql`userId`)} || ' in ' || ${orId(nameOf('classes', sql`classId`), sql`classId`)}`,
+        enrollmentName(
+          orId(nameOf('users', sql`userId`), sql`userId`),
+          orId(nameOf('classes', sql`classId`), sql`classId`),
+        ),
         id,
       );
     case 'memberships':
@@ -36,6 +46,32 @@ export function numberOf(kind: Kind, id: Sql): Sql {
   if (kind === 'users') return lookUp(kind, 'identifier', id);
   if (kind === 'enrollments' || kind === 'memberships') return lookUp(kind, numberOf('users', sql`userId`), id);
   return sql`''`;
+}
+
+/** The name and number of the record that a row `c` is about, and what a query must join to `c` for them. */
+interface Naming {
+  name: Sql;
+  number: Sql;
+  joins: Sql;
+}
+
+/**
+ * For a query that names `count` records. A first upload names every enrollment, which takes half the time from narrow
+ * copies of tonight's names. What those lack is looked up as usual.
+ */
+export function namingOf(roster: Roster, kind: Kind, count: number): Naming {
+  const usual = { name: nameOf(kind, sql`c.id`), number: numberOf(kind, sql`c.id`), joins: sql`` };
+  if (kind !== 'enrollments' || !roster.areMany(kind, { size: count })) return usual;
+  const people = roster.tempTable(['id', 'name', 'number'], 1);
+  const classes = roster.tempTable(['id', 'title'], 1);
+  roster.run(sql`INSERT INTO ${people} SELECT id, ${FULL_NAME}, identifier FROM main.users`);
+  roster.run(sql`INSERT INTO ${classes} SELECT id, title FROM main.classes`);
+  return {
+    name: sql`coalesce(${enrollmentName(sql`nullif(p.name, '')`, sql`nullif(t.title, '')`)}, ${usual.name})`,
+    number: sql`coalesce(nullif(p.number, ''), ${usual.number})`,
+    joins: sql`LEFT JOIN main.enrollments e ON e.id = c.id
+      LEFT JOIN ${people} p ON p.id = e.userId LEFT JOIN ${classes} t ON t.id = e.classId`,
+  };
 }
 
 /** The findings whose detail names another record by its id, with the words before and after that id. */

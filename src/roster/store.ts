@@ -92,7 +92,7 @@ export class Roster extends Database {
   }
 
   /** Whether some rows are so many of a kind that going through all of it, in order, beats looking each one up. */
-  areMany(kind: Kind, rows: TempTable): boolean {
+  areMany(kind: Kind, rows: { size: number }): boolean {
     return rows.size > this.count(sql`main.${kind}`) * SHARE_THAT_IS_MANY;
   }
 
