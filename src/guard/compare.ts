@@ -191,7 +191,7 @@ export function compare(roster: Roster, format: Format): Comparison {
     const followsRows = sentAs.settings.format === format.settings.format && !readsOtherRecords(sheet);
     const sides = {
       sheet,
-      mayDiffer: followsRows ? sql`n.id IN ${roster.changed.of(kind)}` : sql`true`,
+      mayDiffer: followsRows ? roster.changed.includes(kind, sql`n.id`) : sql`true`,
       wasSent: sendsKind(sentAs, kind),
       isSameSentId: sql`${format.sentId(kind, 'n')} = ${sentAs.sentId(kind, 'o')}`,
     };

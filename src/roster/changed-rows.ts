@@ -22,6 +22,11 @@ export class ChangedRows {
     return ids;
   }
 
+  /** The same as a condition on an id. Against an empty `base` it holds for every row, so nothing is compared. */
+  includes(kind: Kind, id: Sql = sql`id`): Sql {
+    return this.roster.any(sql`base.${kind}`) ? sql`${id} IN ${this.of(kind)}` : sql`true`;
+  }
+
   /** For when `base` becomes another roster, or most of a kind is about to be written anew. */
   forget(kinds: Iterable<Kind> = this.#tables.keys()): void {
     for (const kind of kinds) {

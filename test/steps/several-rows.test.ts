@@ -65,6 +65,12 @@ describe.each(['first', 'last'])('one account with all its classes, when the oth
     expect(findings(run)).toEqual(['rows-joined s1-a1', 'rows-joined t1-a1']);
   });
 
+  test('so is one in a first upload', async () => {
+    const { upload, run } = await withRow('enrollments', enrollment('s1', 'a1', { id: 'twin' })).deliver();
+    expect(seats(upload, 's1')).toMatchObject([{ sourcedId: 's1-a1' }]);
+    expect(findings(run)).toEqual(['rows-joined s1-a1']);
+  });
+
   test('a student who transfers keeps the delivered account, whichever rows the SIS goes on listing', async () => {
     const district = smallDistrict();
     await district.deliver();

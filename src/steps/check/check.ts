@@ -36,8 +36,9 @@ export function findFaults(roster: Roster, kind: Kind, ids?: TempTable<'id'>): F
   const rules = rulesFor(kind).filter((rule) => !rule.repairable);
   // A record that is just as it was delivered has passed the rules on its own values already.
   const ownRules = rules.filter((rule) => !rule.readsOthers);
+  const unproven = ids ? sql`id IN ${ids}` : roster.changed.includes(kind);
   const suspects = roster.collect(
-    sql`SELECT id FROM main.${kind} WHERE id IN ${ids ?? roster.changed.of(kind)} AND sent AND (${anyBroken(ownRules)})`,
+    sql`SELECT id FROM main.${kind} WHERE ${unproven} AND sent AND (${anyBroken(ownRules)})`,
   );
   for (const rule of rules) {
     if (rule.readsOthers) applyRule(roster, faults, rule, ids ? sql`id IN ${ids}` : sql`true`);

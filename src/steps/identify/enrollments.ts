@@ -31,10 +31,17 @@ const HAS_TURNED_FAULTY = sql`(b.classId = n.classId AND ${isNowhere('users', sq
     OR b.userId = n.userId AND ${isNowhere('classes', sql`n.classId`)})
   AND NOT EXISTS (SELECT 1 FROM main.enrollments o WHERE o.userId = b.userId AND o.classId = b.classId)`;
 
+/** The ids of the rows that may not go out as they came. With nothing delivered yet, that takes a repeated pair. */
+function idsInDoubt(roster: Roster): TempTable<'id'> {
+  if (roster.any(ENTRIES)) return roster.changed.of('enrollments');
+  return roster.collect(sql`SELECT id FROM main.enrollments
+    WHERE userId IN (SELECT userId FROM main.enrollments NOT INDEXED GROUP BY classId, userId HAVING count(*) > 1)`);
+}
+
 function findArrivals(roster: Roster): Arrivals {
   const arrivals = roster.collect<'id' | 'userId' | 'classId' | 'isTaken'>(sql`
     SELECT n.*, b.id NOT NULL OR n.id IN (SELECT id FROM base.deletedEnrollments) AS isTaken
-    FROM ${roster.changed.of('enrollments')} c CROSS JOIN main.enrollments n ON n.id = c.id
+    FROM ${idsInDoubt(roster)} c CROSS JOIN main.enrollments n ON n.id = c.id
     LEFT JOIN base.enrollments b ON b.id = n.id AND b.sent
     WHERE b.id IS NULL OR NOT (b.userId = n.userId AND b.classId = n.classId OR ${HAS_TURNED_FAULTY})`);
   roster.addIndex(arrivals, 'id');

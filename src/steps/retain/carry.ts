@@ -67,7 +67,7 @@ function hasGraceLeft(kind: Kind, { graceDays, isResend }: RetainRules): Sql {
 
 /** Gives its grace to what the SIS no longer lists, and notes the rest as vanished. */
 export function carryVanished(roster: Roster, kind: Exclude<RequiredKind, 'enrollments'>, rules: RetainRules): void {
-  const lacking = roster.collect(sql`SELECT id FROM base.${kind} b WHERE id IN ${roster.changed.of(kind)} AND sent
+  const lacking = roster.collect(sql`SELECT id FROM base.${kind} b WHERE ${roster.changed.includes(kind)} AND sent
     AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = b.id) AND id NOT IN ${idsWithAnyFate(kind)}`);
   if (lacking.size === 0 && kind !== 'users') return;
   const carryIf = (cause: Cause, ids: TempTable<'id'>, where: Sql): TempTable<'id'> => {

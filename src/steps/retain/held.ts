@@ -31,7 +31,7 @@ export function fateSince(kind: Kind, outcome: Outcome, causes?: Cause[]): Sql {
 
 /** The held records that tonight's roster does not send, so far. */
 export function unsentIds(roster: Roster, kind: Kind): TempTable<'id'> {
-  return roster.collect(sql`SELECT id FROM base.${kind} b WHERE id IN ${roster.changed.of(kind)} AND ${isHeld(kind)}
+  return roster.collect(sql`SELECT id FROM base.${kind} b WHERE ${roster.changed.includes(kind)} AND ${isHeld(kind)}
     AND NOT EXISTS (SELECT 1 FROM main.${kind} n WHERE n.id = b.id AND n.sent)`);
 }
 
