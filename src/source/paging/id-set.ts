@@ -1,5 +1,7 @@
 const SHARDS = 64;
-const FIRST_SLOTS = 16;
+/** Shards start at different sizes, so that they are never all at their emptiest together. */
+const FIRST_SLOTS = [16, 17, 18, 19];
+const GROWTH = 1.25;
 const MAX_LOAD = 0.8;
 /** A table of this many bytes is worth giving back to the system as soon as it is outgrown. */
 const LARGE_BYTES = 16 * 1024;
@@ -20,15 +22,15 @@ function slotOf(table: Table, high: number, low: number): number {
   return at;
 }
 
-/** A resizable buffer can be freed at once. Others wait for the garbage collector, and all shards grow at about one time. */
+/** A resizable buffer can be freed at once. Others wait for the garbage collector, and many shards grow at about one time. */
 function emptyTable(slots: number): Table {
   const bytes = slots * 2 * Int32Array.BYTES_PER_ELEMENT;
   return new Int32Array(new ArrayBuffer(bytes, bytes < LARGE_BYTES ? {} : { maxByteLength: bytes }), 0, slots * 2);
 }
 
-/** Moves the hashes to a table that is half as large again. The old one is of no use afterwards. */
+/** Moves the hashes to a larger table. The old one is of no use afterwards. */
 function grown(table: Table): Table {
-  const larger = emptyTable(Math.ceil(table.length * 0.75));
+  const larger = emptyTable(Math.ceil((table.length / 2) * GROWTH));
   for (let from = 0; from < table.length; from += 2) {
     const high = table[from] as number;
     if (high === 0) continue;
@@ -42,14 +44,16 @@ function grown(table: Table): Table {
 }
 
 /**
- * A set of ids kept as 63-bit hashes: about 12 bytes each, where a Set of strings takes a hundred. It is split into
+ * A set of ids kept as 63-bit hashes: about 11 bytes each, where a Set of strings takes a hundred. It is split into
  * small tables (shards) that grow one at a time, so that growing never needs room for a copy of the whole set.
  */
 export class IdSet {
   size = 0;
   /** The same for two sets with the same ids, in whatever order they came. */
   fingerprint = 0;
-  readonly #tables: Table[] = Array.from({ length: SHARDS }, () => emptyTable(FIRST_SLOTS));
+  readonly #tables: Table[] = Array.from({ length: SHARDS }, (_, shard) =>
+    emptyTable(FIRST_SLOTS[shard % FIRST_SLOTS.length] as number),
+  );
   readonly #sizes = new Uint32Array(SHARDS);
   #high = 0;
   #low = 0;
