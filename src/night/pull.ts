@@ -19,8 +19,6 @@ import { OriginWriter } from './pull-origin.js';
 
 /** A pull of more records than this is worth a second thread, and leaves enough garbage to be worth collecting. */
 const MANY_RECORDS = 20_000;
-/** From here on, the ids that a source remembers take so much memory that it is worth some time to save the rest. */
-const VERY_MANY_RECORDS = 500_000;
 /** So many are held in memory. Any beyond them only cost the SIS a second reading of a list. */
 const MOST_BROKEN_LINKS = 100_000;
 
@@ -69,6 +67,8 @@ export async function stage(
   settings: NormaliseSettings,
   follow?: (staging: Staging) => Follower,
 ): Promise<void> {
+  // From the first page on, since the allocator keeps what it has once taken for replies.
+  keepHeapSmall();
   const staging = new Staging(job.fileOf('pull'), settings);
   let thread: StagingThread | undefined;
   try {
@@ -86,7 +86,6 @@ export async function stage(
       follower?.take(event);
       if (event.type !== 'page') continue;
       records += event.records.length;
-      if (records > VERY_MANY_RECORDS) keepHeapSmall();
       job.surroundings.onProgress?.({ run: job.run.id, type: 'read', records });
     }
     await thread?.finish();
