@@ -51,7 +51,7 @@ function sizes(roster: Roster, ...selects: Sql[]): (key: string) => Tally {
   let byKey: Map<string, Row[]> | undefined;
   return (key) => {
     byKey ??= groupBy(
-      selects.flatMap((select) => roster.all<Row>(select)),
+      roster.withSmallCache(() => selects.flatMap((select) => roster.all<Row>(select))),
       (row) => row.key,
     );
     return Object.assign({ people: 0, seats: 0, classes: 0 }, ...(byKey.get(key) ?? [])) as Tally;

@@ -165,7 +165,7 @@ export function verifyRoster(roster: Roster): void {
   for (const [table, faults] of Object.entries(RECORD_FAULTS)) verifyRecords(roster, table, faults);
   verifyEnrollmentTerms(roster);
   for (const [code, table, select] of JOINT_FAULTS) {
-    const [id] = roster.column(`${select} LIMIT 1`);
+    const [id] = roster.withSmallCache(() => roster.column(`${select} LIMIT 1`));
     if (id !== undefined) throw verifyFailed(`breaks the rule ${code} at ${table} ${id}`);
   }
 }
