@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { createHash } from 'node:crypto';
 import { MS_PER_DAY } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
@@ -19,6 +20,10 @@ import { OriginWriter } from './pull-origin.js';
 
 /** A pull of more records than this is worth a second thread, and leaves enough garbage to be worth collecting. */
 const MANY_RECORDS = 20_000;
+/** From here on, the ids that a source remembers take so much memory that it is worth some time to save the rest. */
+const VERY_MANY_RECORDS = 500_000;
+/** A ledger this large foretells such a pull. Memory that the first pages take is never given back, so saving starts at once. */
+const LARGE_LEDGER_BYTES = 250e6;
 /** So many are held in memory. Any beyond them only cost the SIS a second reading of a list. */
 const MOST_BROKEN_LINKS = 100_000;
 
@@ -67,8 +72,6 @@ export async function stage(
   settings: NormaliseSettings,
   follow?: (staging: Staging) => Follower,
 ): Promise<void> {
-  // From the first page on, since the allocator keeps what it has once taken for replies.
-  keepHeapSmall();
   const staging = new Staging(job.fileOf('pull'), settings);
   let thread: StagingThread | undefined;
   try {
@@ -86,6 +89,7 @@ export async function stage(
       follower?.take(event);
       if (event.type !== 'page') continue;
       records += event.records.length;
+      if (records > VERY_MANY_RECORDS) keepHeapSmall();
       job.surroundings.onProgress?.({ run: job.run.id, type: 'read', records });
     }
     await thread?.finish();
@@ -154,6 +158,7 @@ export async function readSource(job: Job, ledger: string | undefined): Promise<
     onServerTime: run.dry ? undefined : (time: Date) => assertClockAgrees(clock(), time),
     hadBrokenLink: ledger ? brokenLinksIn(ledger) : undefined,
   };
+  if (ledger && statSync(ledger).size > LARGE_LEDGER_BYTES) keepHeapSmall();
   const revealed = await revealSecrets(settings);
   return stageSource(job, () => connector.read(revealed, context), run.id);
 }

@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 let collect: (() => void) | undefined;
+let isHeapSmall = false;
 
 /** Frees unused memory now. V8 would do so only when JavaScript needs more, and so never while SQLite is working. */
 export function collectGarbage(): void {
@@ -14,5 +15,6 @@ export function collectGarbage(): void {
 
 /** On a machine with much memory, V8 lets its heap grow to four times what is in use before it collects. This makes it twice. */
 export function keepHeapSmall(): void {
-  setFlagsFromString('--heap-growing-percent=100');
+  if (!isHeapSmall) setFlagsFromString('--heap-growing-percent=100');
+  isHeapSmall = true;
 }
