@@ -147,7 +147,7 @@ function derive(roster: Roster, settings: BuildSettings, year: number): ProductC
 /** Told how far a build has come. */
 export interface BuildListener {
   enter(stage: Stage): Promise<void>;
-  /** No record will change any more, so the zip can be begun while the build adds its warnings and memory. */
+  /** No record will change any more, so the zip can be begun while the build adds warnings and the ledger's tables. */
   onRecordsFinal(roster: Roster): void;
 }
 

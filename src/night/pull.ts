@@ -1,5 +1,5 @@
-import { statSync } from 'node:fs';
 import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { MS_PER_DAY } from '../calendar/dates.js';
 import type { Config } from '../config/schema.js';
 import { sql } from '../roster/sql.js';
@@ -20,9 +20,9 @@ import { OriginWriter } from './pull-origin.js';
 
 /** A pull of more records than this is worth a second thread, and leaves enough garbage to be worth collecting. */
 const MANY_RECORDS = 20_000;
-/** From here on, the ids that a source remembers take so much memory that it is worth some time to save the rest. */
+/** Past this many, the ids that a source remembers take so much memory that a smaller, slower heap is worth it. */
 const VERY_MANY_RECORDS = 500_000;
-/** A ledger this large foretells such a pull. Memory that the first pages take is never given back, so saving starts at once. */
+/** With a ledger this large the heap is kept small from the start, since the process keeps what its first pages took. */
 const LARGE_LEDGER_BYTES = 250e6;
 /** So many are held in memory. Any beyond them only cost the SIS a second reading of a list. */
 const MOST_BROKEN_LINKS = 100_000;

@@ -22,7 +22,7 @@ export class ChangedRows {
     return ids;
   }
 
-  /** The same as a condition on an id. Against an empty `base` it holds for every row, so nothing is compared. */
+  /** SQL that is true of an id in `of(kind)`. Against an empty `base` it holds for every row, so nothing is compared. */
   includes(kind: Kind, id: Sql = sql`id`): Sql {
     return this.roster.any(sql`base.${kind}`) ? sql`${id} IN ${this.of(kind)}` : sql`true`;
   }

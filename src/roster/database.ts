@@ -186,8 +186,8 @@ export class Database {
   }
 
   /**
-   * For large sorts. SQLite sorts in pieces of the cache's size: small ones are sorted on a second core while the next is
-   * read, and each sort in a statement takes the memory of two.
+   * For large sorts. SQLite sorts in pieces of the cache's size, and holds two pieces for each sort in a statement. Small
+   * pieces save memory, and a second core sorts one while the next is read.
    */
   withSmallCache<T>(work: () => T): T {
     const usual = this.db.pragma('cache_size', { simple: true }) as number;

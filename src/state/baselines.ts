@@ -94,7 +94,7 @@ export function moveBaseline(
   run: RunSummary,
   provisional: boolean,
   day = run.today,
-  open?: Roster,
+  openRoster?: Roster,
 ): void {
   const move = (): void => {
     // An upload of unknown fate may have been a real one, so only a real delivery settles it.
@@ -112,5 +112,5 @@ export function moveBaseline(
     state.save(run);
   };
   if (provisional) state.transaction(move);
-  else withHistory(state, run, day, open, move);
+  else withHistory(state, run, day, openRoster, move);
 }

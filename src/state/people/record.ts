@@ -82,9 +82,15 @@ function compareWith(roster: Roster, earlier: Roster): Differences | undefined {
 /**
  * Runs `move` in one transaction with the history that a real delivery makes. The rosters are compared before that
  * begins, so readers hardly wait. A first upload writes one row: whoever has no event of joining came with it.
- * `open` is the run's roster, if the caller has just built it. That already knows which of its rows have changed.
+ * `openRoster` is the run's own, if the caller has just built it. That already knows which of its rows have changed.
  */
-export function withHistory(state: State, run: RunSummary, day: Day, open: Roster | undefined, move: () => void): void {
+export function withHistory(
+  state: State,
+  run: RunSummary,
+  day: Day,
+  openRoster: Roster | undefined,
+  move: () => void,
+): void {
   const last = lastRealDelivery(state);
   const commit = (write: () => void): void =>
     state.transaction(() => {
@@ -108,6 +114,6 @@ export function withHistory(state: State, run: RunSummary, day: Day, open: Roste
       // The earlier roster may be a copy that is about to be removed, which Windows refuses while it is open.
       roster.dropBaseline();
     });
-  if (open) record(open);
+  if (openRoster) record(openRoster);
   else readRoster(state, run.id, record);
 }

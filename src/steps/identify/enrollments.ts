@@ -31,7 +31,7 @@ const HAS_TURNED_FAULTY = sql`(b.classId = n.classId AND ${isNowhere('users', sq
     OR b.userId = n.userId AND ${isNowhere('classes', sql`n.classId`)})
   AND NOT EXISTS (SELECT 1 FROM main.enrollments o WHERE o.userId = b.userId AND o.classId = b.classId)`;
 
-/** The ids of the rows that may not go out as they came. With nothing delivered yet, that takes a repeated pair. */
+/** The rows that may need another id, or joining. Before the first delivery, only those of people with a repeated pair. */
 function idsInDoubt(roster: Roster): TempTable<'id'> {
   if (roster.any(ENTRIES)) return roster.changed.of('enrollments');
   return roster.collect(sql`SELECT id FROM main.enrollments
