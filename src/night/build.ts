@@ -209,6 +209,7 @@ export function build(path: string, inputs: BuildInputs, { enter, onRecordsFinal
       destination: settings.destination,
       matchedValues,
       withholds: withhold !== undefined,
+      isVerified: true,
       corrections,
     };
     roster.setFacts(facts);

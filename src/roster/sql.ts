@@ -71,10 +71,13 @@ export function linkTargets({ target, school }: { target: Kind; school?: boolean
   return school ? SENT_SCHOOLS : sentIds(target);
 }
 
-/** A condition on a list field, worked out once for each distinct `list`: few differ, however many records there are. */
-export function listWhere(kind: Kind, field: Field, condition: Sql): Sql {
+/**
+ * A condition on a list field, worked out once for each distinct `list`: few differ, however many records there are.
+ * It is right only for the records that meet `among`.
+ */
+export function listWhere(kind: Kind, field: Field, condition: Sql, among = sql`true`): Sql {
   // `LIMIT -1` stops SQLite from flattening the subquery, which would test every record after all.
-  return sql`${field} IN (SELECT list FROM (SELECT DISTINCT ${field} AS list FROM main.${kind} LIMIT -1) WHERE ${condition})`;
+  return sql`${field} IN (SELECT list FROM (SELECT DISTINCT ${field} AS list FROM main.${kind} WHERE ${among} LIMIT -1) WHERE ${condition})`;
 }
 
 /** Whether any id of `list`, in `listWhere`, meets a condition on `value`. */

@@ -25,6 +25,8 @@ export interface RosterFacts {
   matchedValues: string[];
   /** Its suspect losses are withheld. If it was delivered otherwise, a person has approved them. */
   withholds?: boolean;
+  /** `verify` passes it before it can become a baseline. Not so an adopted upload, or a ledger merged from several. */
+  isVerified?: boolean;
   /** What each correction in force did, by its id. */
   corrections?: Record<string, CorrectionResult>;
 }

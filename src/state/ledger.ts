@@ -73,7 +73,7 @@ function mergeLedger(baselines: OpenBaseline[], path: string, today: Day): strin
     const written = baselines.filter(({ status }) => status !== 'provisional');
     if (written.length < baselines.length) discountProvisional(ledger, written, today);
     const { schoolYear, today: day } = (written[0] ?? newest).facts;
-    ledger.setFacts({ ...newest.facts, schoolYear, today: day });
+    ledger.setFacts({ ...newest.facts, schoolYear, today: day, isVerified: false });
     return path;
   } finally {
     ledger.close();
@@ -110,6 +110,7 @@ export async function openBaselines(state: State, forRun: string, calendar: Cale
 export function addRehearsed(ledgerPath: string, rehearsal: string, draft: string, path: string): string {
   const ledger = workingCopy(ledgerPath, path);
   try {
+    ledger.setFacts({ ...(ledger.facts() as RosterFacts), isVerified: false });
     ledger.run(sql`DELETE FROM main.losses`);
     copyLosses(ledger, draft);
     ledger.attach('older', rehearsal);

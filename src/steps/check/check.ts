@@ -4,6 +4,7 @@ import type { FindingCode } from '../../roster/findings.js';
 import type { Kind, Link } from '../../roster/kinds.js';
 import { items, literal, sql, type Sql } from '../../roster/sql.js';
 import type { Roster } from '../../roster/store.js';
+import { linksInDoubt } from './links-in-doubt.js';
 import { anyBroken, rulesFor, type RecordRule } from './rules.js';
 
 export interface Faults {
@@ -33,7 +34,8 @@ function applyRule(
 /** Judges one kind's records, or some of them, against the kinds before it. It removes nothing. */
 export function findFaults(roster: Roster, kind: Kind, ids?: TempTable<'id'>): Faults {
   const faults = { kind, rows: roster.tempTable(['id', 'code', 'detail', 'root']) };
-  const rules = rulesFor(kind).filter((rule) => !rule.repairable);
+  const linksToCheck = ids ? sql`id IN ${ids}` : linksInDoubt(roster, kind);
+  const rules = rulesFor(kind, linksToCheck).filter((rule) => !rule.repairable);
   // A record that is just as it was delivered has passed the rules on its own values already.
   const ownRules = rules.filter((rule) => !rule.readsOthers);
   const unproven = ids ? sql`id IN ${ids}` : roster.changed.includes(kind);
@@ -41,7 +43,7 @@ export function findFaults(roster: Roster, kind: Kind, ids?: TempTable<'id'>): F
     sql`SELECT id FROM main.${kind} WHERE ${unproven} AND sent AND (${anyBroken(ownRules)})`,
   );
   for (const rule of rules) {
-    if (rule.readsOthers) applyRule(roster, faults, rule, ids ? sql`id IN ${ids}` : sql`true`);
+    if (rule.readsOthers) applyRule(roster, faults, rule, linksToCheck);
     else if (suspects.size > 0) applyRule(roster, faults, rule, sql`id IN ${suspects}`);
   }
   return faults;

@@ -72,19 +72,19 @@ function columnRules(kind: Kind, { field, required, type, choices }: Column): Re
   return rules;
 }
 
-function unmetLink(link: Link): Sql {
+function unmetLink(link: Link, among: Sql): Sql {
   const { kind, field, target, list } = link;
-  if (list) return listWhere(kind, field, sql`NOT ${anyItem(sql`value IN ${linkTargets(link)}`)}`);
+  if (list) return listWhere(kind, field, sql`NOT ${anyItem(sql`value IN ${linkTargets(link)}`)}`, among);
   // Enrollments are indexed by person, so each person is looked up once, in order.
   if (target === 'users')
-    return listWhere(kind, field, sql`NOT EXISTS (SELECT 1 FROM main.users u WHERE u.id = list AND u.sent)`);
+    return listWhere(kind, field, sql`NOT EXISTS (SELECT 1 FROM main.users u WHERE u.id = list AND u.sent)`, among);
   return sql`${field} NOT IN ${linkTargets(link)}`;
 }
 
-function linkRule(link: Link): RecordRule {
+function linkRule(link: Link, among: Sql): RecordRule {
   const { field, repairable } = link;
   const detail = sql`${literal(fieldWords(field))} || ' ' || ${field} || ' is not in the SIS'`;
-  const broken = sql`${field} <> '' AND ${unmetLink(link)}`;
+  const broken = sql`${field} <> '' AND ${unmetLink(link, among)}`;
   return { code: 'broken-link', broken, detail, link, repairable, readsOthers: true };
 }
 
@@ -130,20 +130,21 @@ const OWN_RULES: Partial<Record<Kind, RecordRule[]>> = {
     reversed('beginDate'),
     {
       code: 'role-mismatch',
-      // Staff and their enrollments are few, so both searches start from them.
-      broken: sql`id IN (
-        SELECT e.id FROM main.users u CROSS JOIN main.enrollments e ON e.userId = u.id
-        WHERE u.sent AND u.role <> 'student' AND e.role = 'student' UNION ALL
-        SELECT e.id FROM main.enrollments e INDEXED BY teachersByClass CROSS JOIN main.users u ON u.id = e.userId
-        WHERE e.role = 'teacher' AND u.sent AND u.role = 'student')`,
+      // Staff and their enrollments are few, so neither side searches the students for each row.
+      broken: sql`CASE role
+        WHEN 'student' THEN userId IN (SELECT id FROM main.users WHERE sent AND role <> 'student')
+        WHEN 'teacher' THEN EXISTS (SELECT 1 FROM main.users u WHERE u.id = userId AND u.sent AND u.role = 'student') END`,
       detail: sql`'person ' || userId || ' is enrolled as a ' || role`,
       readsOthers: true,
     },
   ],
 };
 
-/** EasyBridge's rules for one kind of record. Those on single values follow from the format's table of columns. */
-export function rulesFor(kind: Kind): RecordRule[] {
+/**
+ * EasyBridge's rules for one kind of record. Those on single values follow from the format's table of columns. Those on
+ * links are for the records that meet `among`.
+ */
+export function rulesFor(kind: Kind, among: Sql): RecordRule[] {
   if (kind === 'memberships') return [];
   const standsInLists = kind === 'orgs' || kind === 'sessions';
   const badId = join(
@@ -158,7 +159,7 @@ export function rulesFor(kind: Kind): RecordRule[] {
     { code: 'bad-id', broken: badId, detail: sql`''` },
     ...ONEROSTER_TABLES[kind].columns.flatMap((one) => columnRules(kind, one)),
     ...(OWN_RULES[kind] ?? []),
-    ...LINKS.filter((link) => link.kind === kind).map(linkRule),
+    ...LINKS.filter((link) => link.kind === kind).map((link) => linkRule(link, among)),
   ];
 }
 

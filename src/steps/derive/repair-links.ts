@@ -2,6 +2,7 @@ import { idsWithAnyFate } from '../../roster/fates.js';
 import { fieldWords, LINKS, type Link } from '../../roster/kinds.js';
 import { anyItem, items, linkTargets, listWhere, literal, sql, type Sql } from '../../roster/sql.js';
 import type { Roster } from '../../roster/store.js';
+import { linksInDoubt } from '../check/links-in-doubt.js';
 
 /** What stands in for a link that EasyBridge requires. Any other is sent empty. */
 function standInFor(roster: Roster, { kind, field }: Link): Sql | undefined {
@@ -20,9 +21,12 @@ function repair(roster: Roster, link: Link): void {
   const { kind, field, target, list } = link;
   const good = linkTargets(link);
   const standIn = standInFor(roster, link);
-  const broken = list ? listWhere(kind, field, anyItem(sql`value NOT IN ${good}`)) : sql`${field} NOT IN ${good}`;
+  const among = linksInDoubt(roster, kind);
+  const broken = list
+    ? listWhere(kind, field, anyItem(sql`value NOT IN ${good}`), among)
+    : sql`${field} NOT IN ${good}`;
   const toRepair = roster.collect(
-    sql`SELECT id FROM main.${kind} WHERE sent AND ${broken} ${standIn ? sql`` : sql`AND ${field} <> ''`}`,
+    sql`SELECT id FROM main.${kind} WHERE sent AND ${among} AND ${broken} ${standIn ? sql`` : sql`AND ${field} <> ''`}`,
   );
   if (toRepair.size === 0) return;
   const loose = sql`${kind}.id IN (SELECT id FROM ${toRepair})`;

@@ -20,5 +20,7 @@ export function excludeForeignKinds(roster: Roster): void {
   const ignored = (roles: string[]): Sql =>
     sql`role NOT IN ('student', 'teacher') AND (role IN ${literals(roles)} OR role LIKE 'ext:%')`;
   exclude(roster, 'users', 'role-ignored', ignored(OTHER_ROLES));
-  exclude(roster, 'enrollments', 'role-ignored', ignored([...OTHER_ROLES, 'administrator']));
+  // No enrollment with such a role was ever delivered, so it is among those that have changed.
+  const isForeign = ignored([...OTHER_ROLES, 'administrator']);
+  exclude(roster, 'enrollments', 'role-ignored', sql`${roster.changed.includes('enrollments')} AND ${isForeign}`);
 }
