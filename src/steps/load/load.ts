@@ -97,7 +97,9 @@ export function loadKind(roster: Roster, kind: SourceKind, sentIds: SentIds): Tr
   const rows = roster.collect<'id' | 'code' | 'detail'>(
     sql`SELECT id, code, detail FROM pull.troubles WHERE kind = '${kind}'`,
   );
-  if (loaded < roster.count(sql`pull.${kind}`)) settleRepeats(roster, { kind, rows }, pulled);
+  // Rows are staged one after another, so the last one's number spares counting them.
+  const [staged = 0] = roster.column<number>(sql`SELECT coalesce(max(rowid), 0) FROM pull.${kind}`);
+  if (loaded < staged) settleRepeats(roster, { kind, rows }, pulled);
   return { kind, rows };
 }
 
