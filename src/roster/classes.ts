@@ -1,6 +1,10 @@
 /** What a roster stores of each class beside its record, so that later steps need not work it out. */
+import { collectGarbage } from '../support/memory.js';
 import { items, sql } from './sql.js';
 import type { Roster } from './store.js';
+
+/** The tally of so many classes takes some 10 MB, which is worth a pause to free. */
+const MANY_CLASSES = 50_000;
 
 /** Gives each class the span and the school year of its terms. Few lists of terms differ, so each is worked out once. */
 export function dateClasses(roster: Roster): void {
@@ -25,8 +29,10 @@ export function countSeats(roster: Roster): void {
   roster.transaction(() => {
     for (const classId of [...students.keys()].sort()) insert.run(classId, students.get(classId));
   });
+  const isLarge = students.size > MANY_CLASSES;
   // The database holds on to `tally`, and so to the map, until it is closed.
   students.clear();
+  if (isLarge) collectGarbage();
   roster.run(sql`INSERT INTO main.classSizes SELECT classId, 0, count(*) ${seats} AND role = 'teacher' GROUP BY classId
     ON CONFLICT DO UPDATE SET teachers = excluded.teachers`);
 }
