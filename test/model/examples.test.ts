@@ -13,6 +13,10 @@ test.for([
   ['a class under a new id is the same class', { format: 'legacy', days: [day(1, event('newClassIds'))] }],
   ["a newcomer with a leaver's id gets an account of their own", { days: [day(1, event('idReused'))] }],
   ['swapped logins open no other account', { days: [day(1, event('loginSwappedWithTeacher'))] }],
+  [
+    'students whose disabling is withheld keep their logins',
+    { days: [day(1, event('disabled', 12), event('loginsSlip', 12)), day(1)] },
+  ],
   ['a loss by degrees is noticed', { days: [day(1, event('vanishByDegrees')), day(1), day(1), day(1)] }],
   ['wrong logins in bulk are noticed', { days: [day(1, event('loginsWrong', 12))] }],
   ['end dates in bulk are noticed', { days: [day(1, event('seatsEnd', 24))] }],

@@ -12,6 +12,8 @@ export interface Party {
   claimed: string;
   /** The SIS omits or disables them, or gives them neither class nor login. */
   isGone: number;
+  /** Their loss waits for a person, so their account stays open tonight. */
+  isWithheld: number;
   /** Their row would be sent. One who is out of scope or in doubt is a party all the same: their login must open no other account. */
   isWanted: number;
 }
@@ -75,8 +77,10 @@ function ruleOnLogin(
   { yielding, waiting, rivals }: Omit<LoginRuling, 'chains'>,
 ): Dispute[] {
   const holderStillClaims = holder !== undefined && holder.claimed === holder.held;
-  // Between two disabled people the login stays put, or it would change hands every night.
-  const holderYields = holder?.isGone && claimants.some(({ isGone }) => !isGone || !holderStillClaims);
+  // Between two disabled people the login stays put, or it would change hands every night. Nor is a withheld holder
+  // locked out for someone who is disabled.
+  const keepsFromDisabled = holderStillClaims || holder?.isWithheld;
+  const holderYields = holder?.isGone && claimants.some(({ isGone }) => !isGone || !keepsFromDisabled);
   if (holderYields) yielding.add(holder.id);
   const keeper = holderYields ? undefined : holder;
   const keeperWasGrantedIt = keeper !== undefined && holderStillClaims && answerFor(keeper) === true;

@@ -22,8 +22,9 @@ function readParties(roster: Roster, frozen: TempTable<'id'>, answers: Answer[])
     UNION SELECT id FROM ${answered}`);
   const hasClass = sql`EXISTS (SELECT 1 FROM main.enrollments e WHERE e.userId = n.id AND e.sent AND (e.endDate = '' OR e.endDate > :today))`;
   const isUnreadable = sql`p.id IN ${idsWithFate('users', 'skipped')}`;
+  const isWithheld = sql`p.id IN ${withheldIds('users')}`;
   // A withheld person whom the SIS may only have renumbered keeps their login, or it would open an empty account.
-  const mayBeListed = sql`p.id IN ${withheldIds('users')} AND p.id IN ${PEOPLE_IN_QUESTION}`;
+  const mayBeListed = sql`${isWithheld} AND p.id IN ${PEOPLE_IN_QUESTION}`;
   const isGone = sql`CASE WHEN n.id IS NULL THEN NOT (${isUnreadable} OR ${mayBeListed})
     WHEN p.id IN ${frozen} THEN false
     ELSE n.enabled = 'false' OR n.loginKey = '' AND NOT ${hasClass} END`;
@@ -31,7 +32,8 @@ function readParties(roster: Roster, frozen: TempTable<'id'>, answers: Answer[])
       SELECT id FROM main.users WHERE loginKey IN ${contested}
       UNION SELECT id FROM base.users WHERE sent AND loginKey IN ${contested})
     SELECT p.id, iif(${isHeld('users')}, b.loginKey, '') AS held, coalesce(n.loginKey, '') AS claimed,
-      ${isGone} AS isGone, coalesce(n.sent, 0) AND p.id NOT IN ${frozen} AS isWanted
+      ${isGone} AS isGone, ${isWithheld} AS isWithheld,
+      coalesce(n.sent, 0) AND p.id NOT IN ${frozen} AS isWanted
     FROM parties p LEFT JOIN main.users n ON n.id = p.id LEFT JOIN base.users b ON b.id = p.id`);
 }
 
